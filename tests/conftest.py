@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """Public measurements and samples, which are not part of the project."""
+    folder = os.environ.get("COSIM_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("COSIM_REFERENCE_DATA is not set")
+    return Path(folder)
