@@ -47,6 +47,12 @@ def _rises(x: Array, time: Array) -> Array:
     return np.asarray(_flag((x[:-1] == 0) & (x[1:] != 0), x[:-1], x[1:]).sum(axis=0))
 
 
+def _rate(x: Array, time: Array) -> Array:
+    """The mean slope over the step that follows each row. The last row repeats the one before."""
+    slopes = np.diff(x, axis=0) / np.diff(time, axis=0)
+    return np.vstack([slopes, slopes[-1:]]) if len(time) > 1 else np.zeros_like(x)
+
+
 def _comparison(compare: np.ufunc) -> Callable[[Array, Array], Array]:
     return lambda left, right: _flag(compare(left, right), left, right)
 
@@ -62,6 +68,7 @@ _OVER_ROWS: dict[str, Callable[[Array, Array], Array]] = {
     "highest": lambda x, time: x.max(axis=0),
     "lowest": lambda x, time: x.min(axis=0),
     "rises": _rises,
+    "rate": _rate,
 }
 # Each with its number of arguments; None is two or more.
 _ROW_BY_ROW: dict[str, tuple[Callable[..., Array], int | None]] = {
@@ -231,7 +238,7 @@ class Formula:
             values = np.atleast_2d(arguments[0].compute(signals, time))
             return over_time(np.broadcast_to(values, (len(time), values.shape[1])), time)
 
-        return _Term(compute, is_series=False)
+        return _Term(compute, is_series=over_time is _rate)
 
 
 def _constant(number: float) -> _Term:

@@ -30,6 +30,8 @@ SIGNALS = {
         ("-2^2 + 1e1", 6),
         ("share(last(P), first(P) - 1000)", 0),
         ("integral(where(time < hour, `der(x)`, lambda))", 3600 + 2 * 3600),
+        ("integral(rate(tank.T[3]))", 5),
+        ("highest(rate(P))", 7000 / 3600),
         ("integral(1)", 7200),
     ],
 )
