@@ -1,0 +1,79 @@
+"""What a controller is told about the inputs to come."""
+
+import zlib
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from cosim.errors import InputError, suggest
+from cosim.settings import Settings
+
+DAY = 86400.0
+
+
+class ForecastError(Settings):
+    """[forecast.errors.INPUT]: standard deviations a day ahead. They grow with the root of the lead time."""
+
+    absolute: float = Field(0.0, ge=0, description="in the input's unit")
+    relative: float = Field(0.0, ge=0, le=3, description="a share of the true value, whose sign is kept")
+    group: str | None = Field(None, description="inputs of one group err together, as sunshine does")
+
+
+class ForecastSettings(Settings):
+    """[forecast]"""
+
+    kind: Literal["perfect", "persistence", "noisy"] = "perfect"
+    known: list[str] = Field([], description="inputs that are always known in advance, such as schedules")
+    period: float = Field(DAY, gt=0, description="seconds after which persistence expects a repeat")
+    errors: dict[str, ForecastError] = Field({}, description="for kind = 'noisy'; other inputs are exact")
+    correlation_time: float = Field(6 * 3600.0, gt=0, description="seconds for which an error lasts")
+
+
+class Forecaster:
+    """Forecasts of `inputs`, which hold one value a row. The seed and the row fix each forecast."""
+
+    def __init__(
+        self, settings: ForecastSettings, inputs: Mapping[str, NDArray[np.float64]], step: float, seed: int
+    ) -> None:
+        for name in (*settings.known, *settings.errors):
+            if name not in inputs:
+                raise InputError(f"[forecast] names {name!r}, which is no input.{suggest(name, inputs)}")
+        if settings.kind == "noisy" and not settings.errors:
+            raise InputError("A noisy forecast needs at least one table [forecast.errors.INPUT].")
+        self._settings, self._inputs, self._step, self._seed = settings, inputs, step, seed
+
+    def at(self, row: int, rows: int) -> dict[str, NDArray[np.float64]]:
+        """`rows` values of every input, the first of them the present one. Past its end an input is held."""
+        return {name: self._forecast(name, row, rows) for name in self._inputs}
+
+    def _forecast(self, name: str, row: int, rows: int) -> NDArray[np.float64]:
+        settings, values = self._settings, self._inputs[name]
+        ahead = row + np.arange(rows)
+        if settings.kind == "persistence" and name not in settings.known:
+            return values.take(self._latest_like(ahead, row), mode="clip")
+        truth = values.take(ahead, mode="clip")
+        if settings.kind != "noisy" or name in settings.known or name not in settings.errors:
+            return truth
+        error = settings.errors[name]
+        noise, growth = self._noise(error.group or name, row, rows)
+        spread = np.sqrt(np.log1p((error.relative * growth) ** 2))
+        # A log-normal factor of mean 1: unbiased, and the night stays dark.
+        factor = np.exp(spread * noise - spread**2 / 2)
+        return np.asarray(truth * factor + error.absolute * growth * noise)
+
+    def _latest_like(self, ahead: NDArray[np.int64], row: int) -> NDArray[np.int64]:
+        """The latest rows seen that lie whole periods before `ahead`; the present row if there is none."""
+        period = max(1, round(self._settings.period / self._step))
+        past = row - (row - ahead) % period
+        return np.where(past >= 0, past, row)
+
+    def _noise(self, stream: str, row: int, rows: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Correlated noise of variance 1, and its growth with lead time."""
+        noise = np.random.default_rng([self._seed, row, zlib.crc32(stream.encode())]).standard_normal(rows)
+        kept = np.exp(-self._step / self._settings.correlation_time)
+        for lead in range(1, rows):
+            noise[lead] = kept * noise[lead - 1] + np.sqrt(1 - kept**2) * noise[lead]
+        return noise, np.sqrt(np.arange(rows) * self._step / DAY)

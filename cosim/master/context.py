@@ -1,0 +1,41 @@
+"""What a controller may know beyond the present observation."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.data.forecasts import Forecaster, ForecastSettings
+from cosim.master.decisions import DecisionSettings
+from cosim.master.objective import Objective
+
+if TYPE_CHECKING:
+    from cosim.master.session import Session
+
+HORIZON_MARGIN = 2 * 86400.0
+"""Seconds of inputs that a run prepares past its stop, for the last plans."""
+
+
+class Context:
+    """Handed to a controller's `start`. The future shows only through `forecast` and `predictor`."""
+
+    def __init__(
+        self,
+        session: "Session",
+        decisions: Mapping[str, DecisionSettings],
+        objective: Objective,
+        forecast: ForecastSettings,
+        seed: int,
+    ) -> None:
+        self.clock = session.clock
+        self.commands = session.commands
+        self.decisions = decisions
+        self.objective = objective
+        self.seed = seed
+        self._session = session
+        self._forecaster = Forecaster(forecast, session.inputs, self.clock.step, seed)
+
+    def forecast(self, rows: int) -> dict[str, NDArray[np.float64]]:
+        """Every input for `rows` rows, the present one first."""
+        return self._forecaster.at(self._session.row, rows)
