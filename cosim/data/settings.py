@@ -1,0 +1,183 @@
+"""The [weather] and [inputs.NAME] tables of a scenario file."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictInt, field_validator, model_validator
+
+from cosim.settings import Settings
+
+Label = Literal["start", "middle", "end", "instant"]
+ColumnKey = StrictInt | str
+
+SOURCES = ("value", "weather", "plane", "profile", "schedule", "file")
+# These describe the input itself, so they outlast a change of its source.
+_KEPT_KEYS = ("to", "surcharge", "tax")
+
+
+def _as_list(value: Any) -> Any:
+    return value if value is None or isinstance(value, list | tuple) else [value]
+
+
+class ReadOptions(Settings):
+    """What a file may leave open. Each is needed only when a message asks for it."""
+
+    sheet: ColumnKey | None = None
+    encoding: str | None = None
+    separator: str | None = Field(None, min_length=1, max_length=1)
+    decimal: Literal[".", ","] | None = None
+    missing: Annotated[list[float | str] | None, BeforeValidator(_as_list)] = None
+    time: Annotated[list[ColumnKey] | None, BeforeValidator(_as_list)] = None
+    time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
+    time_format: str | None = None
+    day_first: bool | None = None
+    step: float | None = Field(None, gt=0)
+    timezone: str | None = None
+    label: Label | None = None
+    repeat: bool | None = None
+
+
+class MappedColumn(Settings):
+    """Where a weather quantity stands in a table."""
+
+    column: ColumnKey
+    unit: str | None = None
+
+
+def _as_mapped(value: Any) -> Any:
+    return {"column": value} if isinstance(value, str | int) else value
+
+
+class _WeatherOptions(ReadOptions):
+    columns: dict[str, Annotated[MappedColumn, BeforeValidator(_as_mapped)]] | None = None
+
+
+class _ColumnOptions(ReadOptions):
+    column: ColumnKey | None = None
+    unit: str | None = None
+    kind: Literal["rate", "amount", "total"] | None = None
+    temperature_rise: float | None = Field(None, gt=0)
+
+
+class WeatherFile(_WeatherOptions):
+    """One entry of [weather]'s `file`."""
+
+    file: Path
+
+
+class InputFile(_ColumnOptions):
+    """One entry of an input's `file`."""
+
+    file: Path
+
+
+def _as_entries(value: Any) -> Any:
+    if value is None:
+        return None
+    return [{"file": entry} if isinstance(entry, str | Path) else entry for entry in _as_list(value)]
+
+
+def _inherited(owner: Settings, entry: Settings) -> dict[str, Any]:
+    """The options that stand beside `file`, for an entry that does not set its own."""
+    return {key: getattr(owner, key) for key, value in entry if value is None}
+
+
+class WeatherSettings(_WeatherOptions):
+    """A DWD test reference year, or files. With files, `region` still sets the climate of the profiles."""
+
+    region: int = Field(12, ge=1, le=15)
+    file: Annotated[list[WeatherFile] | None, BeforeValidator(_as_entries), Field(min_length=1)] = None
+    latitude: float | None = Field(None, ge=-90, le=90)
+    longitude: float | None = Field(None, ge=-180, le=180)
+    max_gap: float = Field(3 * 3600.0, ge=0)
+
+    @model_validator(mode="after")
+    def _whole_site(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        return self
+
+    def entries(self) -> list[WeatherFile]:
+        return [entry.model_copy(update=_inherited(self, entry)) for entry in self.file or ()]
+
+
+class Plane(Settings):
+    """Degrees from the horizontal, and clockwise from north. `iam` is b0 of the ASHRAE modifier."""
+
+    tilt: float = Field(ge=0, le=180)
+    azimuth: float = Field(ge=0, le=360)
+    iam: float = Field(0.0, ge=0, le=1)
+    albedo: float = Field(0.2, ge=0, le=1)
+
+
+class InputSettings(_ColumnOptions):
+    """One input: exactly one source, then optional scaling and a tariff."""
+
+    value: float | str | None = None
+    weather: str | None = None
+    plane: Plane | None = None
+    profile: Literal["vdi4655-electricity", "vdi4655-hot-water"] | None = None
+    schedule: dict[str, float | str] | None = Field(None, min_length=1)
+    file: Annotated[list[InputFile] | None, BeforeValidator(_as_entries), Field(min_length=1)] = None
+
+    persons: int = Field(4, ge=1, le=12)
+    interpolate: bool = False
+    max_gap: float = Field(3 * 3600.0, ge=0)
+    scale: float = 1.0
+    annual_kwh: float | None = Field(None, ge=0)
+    surcharge: float | str = 0.0
+    tax: float = Field(0.0, ge=0, lt=1)
+    to: str | None = None
+
+    @field_validator("schedule")
+    @classmethod
+    def _times_of_day(cls, schedule: dict[str, float | str] | None) -> dict[str, float | str] | None:
+        seconds = [second_of_day(key) for key in schedule or ()]
+        if len(set(seconds)) < len(seconds):
+            raise ValueError("the schedule names one time of day twice")
+        return schedule
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = [source for source in SOURCES if getattr(self, source) is not None]
+        if len(given) != 1:
+            found = " and ".join(given) or "none"
+            raise ValueError(f"an input needs exactly one of {', '.join(SOURCES)}; found {found}")
+        if self.profile and self.annual_kwh is None:
+            raise ValueError("a profile needs annual_kwh")
+        belongs_to = dict.fromkeys([*_ColumnOptions.model_fields, "max_gap"], "file") | {
+            "unit": "file or value or schedule",
+            "annual_kwh": "file or profile",
+            "persons": "profile",
+            "interpolate": "schedule",
+        }
+        for key, sources in belongs_to.items():
+            if getattr(self, key) != type(self).model_fields[key].default and given[0] not in sources.split():
+                raise ValueError(f"{key} goes with {sources}, but this input's source is {given[0]}")
+        return self
+
+    def entries(self) -> list[InputFile]:
+        return [entry.model_copy(update=_inherited(self, entry)) for entry in self.file or ()]
+
+
+def second_of_day(text: str) -> int:
+    """Seconds after midnight of "HH:MM" or "HH:MM:SS"."""
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", text.strip())
+    if not match:
+        raise ValueError(f'{text!r} is not a time of day from "00:00" to "23:59"')
+    return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
+
+
+def merge_input(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay one [inputs.NAME] table over another.
+
+    A `file`, or a source of another kind, drops the base's source with its column, unit and scaling.
+    """
+    if any(source in override and (source == "file" or source not in base) for source in SOURCES):
+        base = {key: value for key, value in base.items() if key in _KEPT_KEYS}
+    merged = {**base, **override}
+    if isinstance(base.get("plane"), Mapping) and isinstance(override.get("plane"), Mapping):
+        merged["plane"] = {**base["plane"], **override["plane"]}
+    return merged
