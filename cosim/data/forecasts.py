@@ -17,19 +17,25 @@ DAY = 86400.0
 class ForecastError(Settings):
     """[forecast.errors.INPUT]: standard deviations a day ahead. They grow with the root of the lead time."""
 
-    absolute: float = Field(0.0, ge=0, description="in the input's unit")
-    relative: float = Field(0.0, ge=0, le=3, description="a share of the true value, whose sign is kept")
-    group: str | None = Field(None, description="inputs of one group err together, as sunshine does")
+    absolute: float = Field(default=0.0, ge=0, description="in the input's unit")
+    relative: float = Field(
+        default=0.0, ge=0, le=3, description="a share of the true value, whose sign is kept"
+    )
+    group: str | None = Field(default=None, description="inputs of one group err together, as sunshine does")
 
 
 class ForecastSettings(Settings):
     """[forecast]"""
 
     kind: Literal["perfect", "persistence", "noisy"] = "perfect"
-    known: list[str] = Field([], description="inputs that are always known in advance, such as schedules")
-    period: float = Field(DAY, gt=0, description="seconds after which persistence expects a repeat")
-    errors: dict[str, ForecastError] = Field({}, description="for kind = 'noisy'; other inputs are exact")
-    correlation_time: float = Field(6 * 3600.0, gt=0, description="seconds for which an error lasts")
+    known: list[str] = Field(
+        default=[], description="inputs that are always known in advance, such as schedules"
+    )
+    period: float = Field(default=DAY, gt=0, description="seconds after which persistence expects a repeat")
+    errors: dict[str, ForecastError] = Field(
+        default={}, description="for kind = 'noisy'; other inputs are exact"
+    )
+    correlation_time: float = Field(default=6 * 3600.0, gt=0, description="seconds for which an error lasts")
 
 
 class Forecaster:

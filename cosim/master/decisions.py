@@ -10,10 +10,14 @@ from cosim.settings import Settings
 class DecisionSettings(Settings):
     """[decisions.NAME]: NAME is a command. Without `values` or bounds it spans the command's range."""
 
-    every: float | None = Field(None, gt=0, description="seconds for which a value is held; default one step")
+    every: float | None = Field(
+        default=None, gt=0, description="seconds for which a value is held; default one step"
+    )
     minimum: float | None = None
     maximum: float | None = None
-    values: list[float] | None = Field(None, min_length=1, max_length=1000, description="the only values")
+    values: list[float] | None = Field(
+        default=None, min_length=1, max_length=1000, description="the only values"
+    )
 
     @model_validator(mode="after")
     def _one_kind_of_range(self) -> Self:

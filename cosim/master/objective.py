@@ -29,23 +29,25 @@ class FormSettings(Settings):
     """[objective.forms.NAME]: one choice of terms."""
 
     weights: dict[str, float]
-    fixed: list[str] = Field([], description="decisions that keep their default in this form")
+    fixed: list[str] = Field(default=[], description="decisions that keep their default in this form")
 
 
 class GuardSettings(Settings):
     """[objective.guards.NAME]: a plan may not raise this formula above its value under the baseline."""
 
     formula: str
-    tolerance: float = Field(0.0, ge=0)
-    penalty: float = Field(1e4, gt=0, description="what a unit of excess costs during the search")
+    tolerance: float = Field(default=0.0, ge=0)
+    penalty: float = Field(default=1e4, gt=0, description="what a unit of excess costs during the search")
 
 
 class ObjectiveSettings(Settings):
     """[objective]. A term weighs what `weights` says, or else the form; 1 if no form knows it."""
 
-    terms: dict[str, str] = Field({}, description="name = formula; lower is better")
+    terms: dict[str, str] = Field(default={}, description="name = formula; lower is better")
     functions: dict[str, FunctionSettings] = {}
-    planning: dict[str, str] = Field({}, description="terms that count in a plan, but not in a run's result")
+    planning: dict[str, str] = Field(
+        default={}, description="terms that count in a plan, but not in a run's result"
+    )
     guards: dict[str, GuardSettings] = {}
     forms: dict[str, FormSettings] = {}
     form: str | None = None

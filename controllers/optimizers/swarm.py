@@ -1,0 +1,72 @@
+"""Particle swarm optimisation on the operators of pyswarms."""
+
+import functools
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from controllers.optimizers.space import Array, Search, Space
+from controllers.optimizers.variation import mutate
+
+# Inertia, and the pulls towards a particle's own best point and the swarm's.
+COEFFICIENTS = {"w": 0.4, "c1": 1.2, "c2": 1.6}
+# A plain swarm collapses early in hundreds of dimensions. Mutation keeps it moving.
+MUTATED_SHARE = 0.7
+
+_GLOBAL_STATE = threading.Lock()
+
+
+def particle_swarm(space: Space, points: Array, costs: Array, rng: np.random.Generator) -> Search:
+    backend = _pyswarms_backend()
+    swarm = backend.Swarm(
+        position=points,
+        velocity=np.zeros_like(points),
+        options=COEFFICIENTS,
+        pbest_pos=points,
+        pbest_cost=costs,
+    )
+    while True:
+        swarm.best_pos = swarm.pbest_pos[swarm.pbest_cost.argmin()]
+        with _global_random_numbers_from(rng):
+            swarm.velocity = backend.compute_velocity(swarm, None, lambda velocity, *_, **__: velocity)
+        position = backend.compute_position(swarm, (0.0, 1.0), lambda at, bounds: np.clip(at, *bounds))
+        mutated = rng.random(len(points)) < MUTATED_SHARE
+        position[mutated] = mutate(position[mutated], space, rng)
+        swarm.position = position
+        swarm.current_cost = yield position
+        swarm.pbest_pos, swarm.pbest_cost = backend.compute_pbest(swarm)
+
+
+@functools.cache
+def _pyswarms_backend() -> Any:
+    """Unless LOG_CFG names a configuration, the import writes report.log and replaces the log handlers."""
+    with _GLOBAL_STATE:
+        before = os.environ.get("LOG_CFG")
+        os.environ["LOG_CFG"] = str(Path(__file__).with_name("pyswarms_logging.yaml"))
+        try:
+            import pyswarms.backend
+        finally:
+            if before is None:
+                del os.environ["LOG_CFG"]
+            else:
+                os.environ["LOG_CFG"] = before
+    return pyswarms.backend
+
+
+@contextmanager
+def _global_random_numbers_from(rng: np.random.Generator) -> Iterator[None]:
+    """pyswarms draws from numpy's global generator, which belongs to the user."""
+    shared: Any = np.random
+    with _GLOBAL_STATE:
+        generator, state = shared.get_bit_generator(), shared.get_state(legacy=False)
+        shared.set_bit_generator(rng.bit_generator)
+        try:
+            yield
+        finally:
+            shared.set_bit_generator(generator)
+            shared.set_state(state)

@@ -1,0 +1,26 @@
+"""Random changes to runs of neighbouring variables, which in a plan are neighbours in time."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controllers.optimizers.space import Array, Space
+
+
+def random_runs(count: int, size: int, mean_length: float, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """`count` masks, each true on one run of neighbouring variables. Short runs are the likeliest."""
+    first = rng.integers(size, size=(count, 1))
+    length = rng.geometric(1 / max(mean_length, 1.0), size=(count, 1))
+    index = np.arange(size)
+    return np.asarray((index >= first) & (index < first + length))
+
+
+def mutate(points: Array, space: Space, rng: np.random.Generator) -> Array:
+    """Shift one run of each point by a step of any scale from a thousandth to the whole range."""
+    count = len(points)
+    runs = random_runs(count, space.size, space.size / 24, rng)
+    length = np.maximum(10 ** (-3 * rng.random((count, 1)) ** 2), space.grain)
+    shift = rng.choice([-1.0, 1.0], size=(count, 1)) * length
+    moved = np.clip(points + runs * shift, 0.0, 1.0)
+    # A step into a bound that the point already touches would waste an evaluation.
+    blocked = (space.from_cube(moved) == space.from_cube(points)).all(axis=1, keepdims=True)
+    return np.asarray(np.where(blocked, np.clip(points - runs * shift, 0.0, 1.0), moved))
