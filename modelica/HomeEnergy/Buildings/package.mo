@@ -1,0 +1,4 @@
+within HomeEnergy;
+package Buildings "Thermal zones"
+  extends Modelica.Icons.Package;
+end Buildings;

@@ -1,0 +1,99 @@
+within HomeEnergy.Hydrogen;
+model Sofc "Solid-oxide fuel cell on natural gas, with inverter and exhaust heat recovery"
+  extends Interfaces.TwoPort;
+  parameter Boolean installed = true "If false, every flow is zero";
+  parameter SI.Power P_min(min=0) = 500 "Least AC power";
+  parameter SI.Power P_max(min=0) = 2000 "Greatest AC power";
+  parameter SI.Power P_start(min=0) = 1500 "AC power at the start";
+  parameter SI.Time tau(min=1) = 450 "Time constant of the power: 98 % of a step after 30 minutes";
+  parameter Real cells(min=1) = 200 "Cells in series";
+  parameter SI.Area A_cell(min=1e-6) = 46.5e-4 "Active area of a cell";
+  parameter Real ASR_nominal(unit="Ohm.m2", min=1e-7) = 0.4e-4 "Area-specific resistance at T_nominal";
+  parameter SI.MolarEnergy E_activation(min=0) = 6e4 "Activation energy of the resistance";
+  parameter Real utilisation(min=0.1, max=0.99) = 0.85 "Share of the fuel that the cells convert";
+  parameter SI.Efficiency eta_inverter(min=0.1, max=1) = 0.95 "Inverter";
+  parameter SI.Power P_auxiliary(min=0) = 60 "Blower and controls";
+  parameter SI.Temperature T_nominal(min=773.15, max=1273.15) = 1023.15 "Stack temperature at rated power";
+  parameter SI.HeatCapacity C(min=1) = 2e4 "Stack and hot box";
+  parameter SI.ThermalConductance G_casing(min=0) = 0.35 "Loss of the hot box";
+  parameter SI.ThermalConductance k_cooling(min=0.1) = 20 "Gain of the stack's temperature control";
+  parameter SI.HeatFlowRate Q_flow_exhaustMin(min=0) = 200 "Heat in the least air flow";
+  parameter SI.HeatFlowRate Q_flow_nominal(min=0) = 600 "Exhaust heat at T_nominal, and the most recovered";
+  parameter SI.Temperature T_fullRecovery = 303.15 "Water inlet up to which all of it is recovered";
+  parameter SI.Temperature T_noRecovery = 333.15 "Water inlet from which none is recovered";
+  parameter SI.MassFlowRate m_flow_nominal(min=1e-4) = 0.025 "Water flow";
+
+  Interfaces.PowerPort ac
+    annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
+  Interfaces.RealInput P_set(unit="W") "AC power wanted"
+    annotation (Placement(transformation(extent={{-110,50},{-90,70}})));
+  Interfaces.RealOutput P(unit="W") "AC power"
+    annotation (Placement(transformation(extent={{90,-70},{110,-50}})));
+  SI.Temperature T(start=T_nominal, fixed=true, nominal=1000) "Stack temperature";
+  SI.Voltage V_nernst "Reversible cell voltage";
+  SI.Voltage V_cell "Cell voltage";
+  SI.Current I "Stack current";
+  Real ASR(unit="Ohm.m2") "Area-specific resistance";
+  SI.Power P_gas "Gas used, by lower heating value";
+  SI.HeatFlowRate Q_flow "Heat to the water";
+  SI.HeatFlowRate Q_flow_loss "Casing, unrecovered exhaust, inverter and auxiliaries";
+  SI.Energy E "Heat stored above T_nominal";
+protected
+  constant SI.MolarEnergy LHV = 802.3e3 "Lower heating value of methane, which gives eight electrons";
+  final parameter Real present = if installed then 1 else 0;
+  SI.Power P_ramped(start=P_start, fixed=true, nominal=1000) "The set point after the lag";
+  SI.Power P_dc "Stack power";
+  SI.Power P_stackGas "Gas through the stack";
+  SI.HeatFlowRate Q_flow_cooling "Heat that the temperature control wants removed";
+  SI.HeatFlowRate Q_flow_exhaust "Heat in the exhaust";
+  SI.HeatFlowRate Q_flow_casing "Heat through the hot box";
+  SI.HeatFlowRate Q_flow_recovered;
+equation
+  der(P_ramped) = (min(P_max, max(P_min, P_set)) - P_ramped)/tau;
+  P_dc = (P_ramped + P_auxiliary)/eta_inverter;
+  V_nernst = 1.253 - 2.4516e-4*T
+    + Modelica.Constants.R/(2*Modelica.Constants.F)*log((1 - utilisation)/utilisation*sqrt(0.21))*T;
+  ASR = ASR_nominal*exp(E_activation/Modelica.Constants.R*(1/T - 1/T_nominal));
+  // The upper root of P_dc = cells*V_cell*I with V_cell = V_nernst - ASR*I/A_cell.
+  V_cell = (V_nernst + sqrt(max(V_nernst^2 - 4*ASR*P_dc/(cells*A_cell), 1e-4)))/2;
+  I = P_dc/(cells*V_cell);
+  P_stackGas = cells*LHV/(8*Modelica.Constants.F*utilisation)*I;
+
+  Q_flow_cooling = Q_flow_nominal + k_cooling*(T - T_nominal);
+  Q_flow_exhaust = max(Q_flow_cooling, Q_flow_exhaustMin);
+  Q_flow_casing = G_casing*(T - 293.15);
+  der(T) = present*(P_stackGas - P_dc - Q_flow_casing - Q_flow_cooling)/C;
+  E = C*(T - T_nominal);
+
+  Q_flow_recovered = min(Q_flow_exhaust, Q_flow_nominal)
+    *min(1, max(0, (T_noRecovery - T_in)/(T_noRecovery - T_fullRecovery)));
+  m_flow = present*m_flow_nominal;
+  T_out = T_in + Q_flow_recovered/(m_flow_nominal*Water.cp);
+
+  P = present*P_ramped;
+  ac.P = -P;
+  Q_flow = present*Q_flow_recovered;
+  P_gas = present*(P_stackGas + Q_flow_exhaust - Q_flow_cooling);
+  Q_flow_loss = present*(Q_flow_casing + Q_flow_exhaust - Q_flow_recovered + P_dc - P_ramped);
+  assert(not installed or 4*ASR_nominal*(P_max + P_auxiliary)/eta_inverter < 0.75*cells*A_cell,
+    "The SOFC's stack is too small for P_max: raise cells or A_cell.");
+  annotation (
+    Icon(graphics={
+      Rectangle(extent={{-100,100},{100,-100}}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-50,70},{-20,-70}}, fillColor={230,80,60}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-20,70},{20,-70}}, fillColor={240,240,200}, fillPattern=FillPattern.Solid),
+      Rectangle(extent={{20,70},{50,-70}}, fillColor={110,170,240}, fillPattern=FillPattern.Solid),
+      Text(extent={{-150,145},{150,105}}, textString="%name", textColor={0,0,255})}),
+    Documentation(info="<html>
+<p>The stack is one heat capacity. Its Nernst voltage is that of hydrogen against air at the anode's outlet
+composition, and all losses are one resistance with an Arrhenius law. Gas is methane, fed in proportion
+to the current by Faraday's law; what the cells leave burns in the hot box.</p>
+<pre>
+V_cell = E0(T) + R T/(2 F) ln((1 - utilisation)/utilisation sqrt(0.21)) - ASR(T) I/A_cell
+</pre>
+<p>A proportional control of the cooling air holds the temperature. At low power the least air flow takes
+more heat than the stack releases, and extra gas makes up the difference, which lowers the efficiency.</p>
+<p>Power range, ramp and heat recovery follow the thesis cited in Plants.CombiHouse. The stack's parameters
+are assumed, sized to give 60 % electric efficiency at 1.5 kW. The unit never starts or stops.</p>
+</html>"));
+end Sofc;

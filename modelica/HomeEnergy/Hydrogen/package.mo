@@ -1,0 +1,4 @@
+within HomeEnergy;
+package Hydrogen "Fuel cells"
+  extends Modelica.Icons.Package;
+end Hydrogen;

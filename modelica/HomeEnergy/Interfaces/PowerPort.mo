@@ -1,0 +1,11 @@
+within HomeEnergy.Interfaces;
+connector PowerPort "Active electric power, AC or DC"
+  SI.Voltage v "Nominal voltage of the bus";
+  flow SI.Power P "Power into the component";
+  annotation (
+    Icon(graphics={
+      Rectangle(extent={{-100,100},{100,-100}}, fillColor={0,140,72}, fillPattern=FillPattern.Solid)}),
+    Documentation(info="<html>
+<p>Connected ports form a bus. One member, the grid or a battery, sets the voltage and takes the balance.</p>
+</html>"));
+end PowerPort;

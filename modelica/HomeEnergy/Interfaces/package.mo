@@ -1,0 +1,4 @@
+within HomeEnergy;
+package Interfaces "Connectors"
+  extends Modelica.Icons.InterfacesPackage;
+end Interfaces;
