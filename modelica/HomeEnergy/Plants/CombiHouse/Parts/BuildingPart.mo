@@ -14,7 +14,7 @@ partial model BuildingPart "The zone and what acts on it"
   Interfaces.RealInput electric_load(unit="W", start=0, min=0) "Household electricity"
     annotation (Placement(transformation(extent={{-308,-148},{-292,-132}})));
   output SI.Energy stored_building "Heat in the building above 20 degC";
-  Buildings.StandardHouse zone
+  Buildings.Sonnenhaus zone
     annotation (Placement(transformation(extent={{150,230},{210,290}})));
 equation
   connect(T_outdoor, zone.T_outdoor)
