@@ -3,9 +3,11 @@
 import numpy as np
 
 from controllers.optimizers.space import Array, Search, Space
+from controllers.optimizers.variation import mutate
 
 COARSEST_MESH = 0.5
 FINEST_MESH = 2.0**-12
+RIDGE_BATCHES = 4
 
 
 def pattern_search(space: Space, points: Array, costs: Array, rng: np.random.Generator) -> Search:
@@ -31,6 +33,12 @@ def pattern_search(space: Space, points: Array, costs: Array, rng: np.random.Gen
             if len(better) > 1:
                 trial_costs = np.r_[trial_costs, (yield trials[1:])]
             centre, lowest = trials[trial_costs.argmin()], trial_costs.min()
+        # The search step also tries moves off the axes, along which a ridge would block every poll.
+        for _ in range(RIDGE_BATCHES if lowest == before else 0):
+            trials = mutate(np.tile(centre, (batch, 1)), space, rng)
+            trial_costs = yield trials
+            if trial_costs.min() < lowest:
+                centre, lowest = trials[trial_costs.argmin()], trial_costs.min()
         if lowest < before:
             continue
         mesh /= 2

@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from controllers.optimizers.space import Array, Space
 
+TRANSFER_SHARE = 0.3
+
 
 def random_runs(count: int, size: int, mean_length: float, rng: np.random.Generator) -> NDArray[np.bool_]:
     """`count` masks, each true on one run of neighbouring variables. Short runs are the likeliest."""
@@ -15,12 +17,18 @@ def random_runs(count: int, size: int, mean_length: float, rng: np.random.Genera
 
 
 def mutate(points: Array, space: Space, rng: np.random.Generator) -> Array:
-    """Shift one run of each point by a step of any scale from a thousandth to the whole range."""
+    """Shift one run of each point by a step of any scale from a thousandth to the whole range.
+
+    Some points get the opposite shift on a run nearby. That moves an amount in time, as stores call for.
+    """
     count = len(points)
     runs = random_runs(count, space.size, space.size / 24, rng)
+    distance = rng.choice([-1, 1], (count, 1)) * rng.geometric(min(0.4, 16 / space.size), (count, 1))
+    nearby = np.take_along_axis(runs, (np.arange(space.size) + distance) % space.size, axis=1)
+    direction = runs.astype(np.float64) - (nearby & (rng.random((count, 1)) < TRANSFER_SHARE))
     length = np.maximum(10 ** (-3 * rng.random((count, 1)) ** 2), space.grain)
-    shift = rng.choice([-1.0, 1.0], size=(count, 1)) * length
-    moved = np.clip(points + runs * shift, 0.0, 1.0)
+    shift = rng.choice([-1.0, 1.0], size=(count, 1)) * length * direction
+    moved = np.clip(points + shift, 0.0, 1.0)
     # A step into a bound that the point already touches would waste an evaluation.
     blocked = (space.from_cube(moved) == space.from_cube(points)).all(axis=1, keepdims=True)
-    return np.asarray(np.where(blocked, np.clip(points - runs * shift, 0.0, 1.0), moved))
+    return np.asarray(np.where(blocked, np.clip(points - shift, 0.0, 1.0), moved))

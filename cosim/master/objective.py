@@ -13,6 +13,7 @@ from pydantic import Field, model_validator
 from cosim.clock import Clock
 from cosim.errors import InputError, RunError, suggest
 from cosim.formulas import Formula
+from cosim.master.user_code import describe_error
 from cosim.settings import Settings
 
 Array = NDArray[np.float64]
@@ -94,7 +95,7 @@ class _PythonTerm:
         try:
             defined = runpy.run_path(str(settings.file), run_name=settings.file.stem)
         except Exception as error:
-            raise InputError(f"Cannot load {settings.file}: {type(error).__name__}: {error}") from error
+            raise InputError(f"Cannot load {settings.file}: {describe_error(error)}") from error
         functions = {key: value for key, value in defined.items() if callable(value)}
         if name not in functions:
             raise InputError(f"{settings.file} has no function {name!r}.{suggest(name, functions)}")
@@ -112,9 +113,7 @@ class _PythonTerm:
                 ]
             )
         except Exception as error:
-            raise RunError(
-                f"The objective's {self._label} failed: {type(error).__name__}: {error}"
-            ) from error
+            raise RunError(f"The objective's {self._label} failed: {describe_error(error)}") from error
 
 
 def _number_formula(name: str, text: str) -> Formula:
@@ -166,7 +165,7 @@ class Objective:
         """Each weighted term, summed over the local days of the rows in `frame`."""
         time = clock.seconds(len(frame))
         columns = {name: frame[name].to_numpy(dtype=np.float64) for name in self.signals}
-        edges = np.unique([*clock.day_starts(len(frame)), len(frame) - 1]) if len(frame) else []
+        edges = sorted({*clock.day_starts(len(frame)).tolist(), len(frame) - 1}) if len(frame) else []
         totals = dict.fromkeys(self._terms, 0.0)
         for index in range(len(edges) - 1):
             rows = slice(edges[index], edges[index + 1] + 1)

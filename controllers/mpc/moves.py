@@ -1,0 +1,106 @@
+"""The decisions of a scenario, laid over the steps of one horizon."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.errors import InputError, suggest
+from cosim.master.context import Context
+
+Array = NDArray[np.float64]
+Plan = dict[str, Array]
+"""A value for each step, by command. A batch of plans has the shape (steps, candidates)."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A command that is held for `every` steps, within its bounds and on its `values` if it has any."""
+
+    name: str
+    every: int
+    lower: float
+    upper: float
+    values: Array | None
+
+    def nearest(self, wanted: Array) -> Array:
+        if self.values is None:
+            return np.clip(wanted, self.lower, self.upper)
+        return np.asarray(self.values[self.level(wanted)])
+
+    def level(self, wanted: Array) -> NDArray[np.intp]:
+        """The index of the nearest of `values`."""
+        assert self.values is not None
+        return np.searchsorted((self.values[1:] + self.values[:-1]) / 2, wanted)
+
+
+@dataclass(frozen=True)
+class Move:
+    """A decision over one horizon. Steps with the same number in `block` share a value."""
+
+    decision: Decision
+    block: NDArray[np.intp]
+    running: float | None = None
+    """The value of a first block that began under the last plan, and so cannot change."""
+
+    def means(self, series: Array) -> Array:
+        """The mean of each block."""
+        return np.asarray(np.bincount(self.block, series) / np.bincount(self.block))
+
+    def admissible(self, series: Array) -> Array:
+        """The nearest series that the decision allows."""
+        first = series[np.searchsorted(self.block, self.block)]
+        # Averaging the departures from the first value keeps a constant block exact.
+        allowed = self.decision.nearest(first + self.means(series - first)[self.block])
+        return allowed if self.running is None else np.where(self.block == 0, self.running, allowed)
+
+
+def whole_steps(seconds: float, step: float, what: str) -> int:
+    steps = round(min(seconds / step, 1e15))
+    if steps < 1 or abs(steps * step - seconds) > 1e-6 * seconds:
+        raise InputError(f"{what} is {seconds:g} s; make it a multiple of the time step, {step:g} s.")
+    return steps
+
+
+def decisions_of(context: Context) -> list[Decision]:
+    """The scenario's decisions, checked against its commands."""
+    for name in context.objective.fixed:
+        if name not in context.commands:
+            raise InputError(f"The objective fixes {name!r}, no command.{suggest(name, context.commands)}")
+    decisions = [
+        _decision(name, context) for name in context.decisions if name not in context.objective.fixed
+    ]
+    if not decisions:
+        raise InputError("MPC has nothing to decide. Add a table [decisions.NAME] for a command.")
+    return decisions
+
+
+def _decision(name: str, context: Context) -> Decision:
+    if name not in context.commands:
+        hint = suggest(name, context.commands) or f" Declare it in [commands.{name}], with its default."
+        raise InputError(f"[decisions.{name}] is no command.{hint}")
+    settings, command, step = context.decisions[name], context.commands[name], context.clock.step
+    # A step longer than the decision's period cannot change it more often than once a step.
+    every = whole_steps(max(settings.every or step, step), step, f"decisions.{name}.every")
+    least, most = command.minimum, command.maximum
+    values = None if settings.values is None else np.unique(settings.values)
+    if values is None:
+        lower = least if settings.minimum is None else settings.minimum
+        upper = most if settings.maximum is None else settings.maximum
+    else:
+        lower, upper = values[0], values[-1]
+    if not np.isfinite(upper - lower):
+        raise InputError(f"[decisions.{name}] needs a minimum and a maximum, or values.")
+    if not least <= lower <= upper <= most:
+        raise InputError(
+            f"[decisions.{name}] spans {lower:g} to {upper:g}, but the command allows {least:g} to {most:g}."
+        )
+    return Decision(name, every, float(lower), float(upper), values)
+
+
+def lay_out(decision: Decision, steps: int, offset: int, last_applied: Mapping[str, float]) -> Move:
+    """The move for a horizon that begins `offset` steps after the blocks' origin."""
+    phase = offset % decision.every
+    block = (phase + np.arange(steps)) // decision.every
+    return Move(decision, block, last_applied.get(decision.name) if phase else None)

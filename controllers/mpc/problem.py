@@ -1,0 +1,72 @@
+"""One planning problem: what may move, what holds otherwise, and what a plan costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from controllers.mpc.moves import Array, Move, Plan
+from cosim.master.objective import Objective
+from cosim.master.prediction import Prediction
+
+
+@dataclass(frozen=True)
+class Scores:
+    """A number for each candidate. A cost that is no finite number is +inf."""
+
+    cost: Array
+    guards: dict[str, Array]
+
+
+@dataclass(frozen=True)
+class Problem:
+    objective: Objective
+    time: Array
+    """Model time of the horizon's rows, one more than its steps."""
+    moves: list[Move]
+    baseline: Plan
+    """Every command as it would be without MPC."""
+    previous: Plan | None
+    """The last plan, shifted to the present; its beginning fills the end."""
+
+    @property
+    def steps(self) -> int:
+        return len(self.time) - 1
+
+    def admissible(self, plan: Plan) -> Plan | None:
+        """The nearest plan that the decisions allow, with every command; None if it holds NaN or infinity."""
+        admitted = dict(self.baseline)
+        for move in self.moves:
+            name = move.decision.name
+            series = np.asarray(plan.get(name, self.baseline[name]), dtype=np.float64)
+            if series.shape != (self.steps,) or not np.isfinite(series).all():
+                return None
+            admitted[name] = move.admissible(np.clip(series, move.decision.lower, move.decision.upper))
+        return admitted
+
+    def batch(self, plans: Sequence[Plan]) -> Plan:
+        names = [move.decision.name for move in self.moves]
+        return {name: np.stack([plan[name] for plan in plans], axis=1) for name in names}
+
+    def score(self, prediction: Prediction, batch: Plan) -> Scores:
+        """Roll a batch of plans out from the plant's present state."""
+        count = next(iter(batch.values())).shape[1]
+        rows = None if self.objective.rows_needed_all else [0, self.steps]
+        signals = prediction.rollout(self.baseline | batch, self.objective.planning_signals, rows)
+        time = self.time if rows is None else self.time[rows]
+        with np.errstate(all="ignore"):
+            cost = sum(self.objective.of_plans(signals, time).values(), np.zeros(count))
+        guards = self.objective.guards(signals, time)
+        return Scores(
+            np.where(np.isfinite(cost), cost, np.inf),
+            {name: np.broadcast_to(values, count) for name, values in guards.items()},
+        )
+
+    def violation(self, scores: Scores, of_baseline: Scores) -> Array:
+        """The penalty for guards above the baseline's: 0 if all hold, +inf where one is NaN."""
+        total = np.zeros_like(scores.cost)
+        for name, guard in self.objective.settings.guards.items():
+            with np.errstate(all="ignore"):
+                excess = scores.guards[name] - of_baseline.guards[name][0] - guard.tolerance
+                total += guard.penalty * np.maximum(excess, 0.0)
+        return np.where(np.isnan(total), np.inf, total)

@@ -1,0 +1,55 @@
+"""When plans are made, and how far they reach. Whole days are local days, of 23 to 25 hours."""
+
+import numpy as np
+
+from controllers.mpc.moves import whole_steps
+from cosim.clock import Clock
+from cosim.errors import InputError
+
+DAY = 86400.0
+MAX_HORIZON_STEPS = 10_000
+# For a system that counts bare seconds, where a day means nothing.
+DEFAULT_HORIZON_STEPS = 24
+DEFAULT_PLANS_PER_HORIZON = 4
+
+
+class Timetable:
+    """On a calendar the default is a plan at each local midnight, for that day."""
+
+    def __init__(self, clock: Clock, horizon: float | None, interval: float | None) -> None:
+        self._step, self._on_calendar = clock.step, clock.epoch is not None
+        if horizon is None:
+            horizon = max(DAY if self._on_calendar else DEFAULT_HORIZON_STEPS * clock.step, interval or 0.0)
+        self._horizon = whole_steps(horizon, clock.step, "controller.horizon")
+        if interval is not None:
+            self._interval = whole_steps(interval, clock.step, "controller.interval")
+        elif self._on_calendar and horizon >= DAY:
+            self._interval = round(DAY / clock.step)
+        else:
+            self._interval = max(1, self._horizon // DEFAULT_PLANS_PER_HORIZON)
+        if self._interval > self._horizon:
+            raise InputError(f"controller.interval is longer than controller.horizon, {horizon:g} s.")
+        if self._horizon > MAX_HORIZON_STEPS:
+            raise InputError(
+                f"controller.horizon has {self._horizon} steps; the limit is {MAX_HORIZON_STEPS}."
+            )
+        self._midnights = clock.day_starts(clock.steps + 2 * self._horizon + 1)
+
+    def next_plan(self, row: int) -> int:
+        return self._after(row, self._interval)
+
+    def horizon(self, row: int) -> int:
+        """The number of steps in a plan made at `row`."""
+        return max(self._after(row, self._horizon), self.next_plan(row)) - row
+
+    def since_midnight(self, row: int) -> int:
+        return row - int(self._midnights[self._day(row)])
+
+    def _day(self, row: int) -> int:
+        return int(np.searchsorted(self._midnights, row, side="right")) - 1
+
+    def _after(self, row: int, steps: int) -> int:
+        days, rest = divmod(steps * self._step, DAY)
+        if self._on_calendar and not rest and not self.since_midnight(row):
+            return int(self._midnights[self._day(row) + int(days)])
+        return row + steps
