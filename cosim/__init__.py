@@ -1,0 +1,68 @@
+"""Modelica models of a building's energy plant as FMUs, a co-simulation master and whitebox MPC.
+
+Each name loads its libraries when it is first used, so that `import cosim` costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cosim.compiler import export, export_all
+    from cosim.errors import CosimError, InputError, RunError
+    from cosim.master import Context, Observation
+    from cosim.results import Comparison, Result, open_result
+    from cosim.scenarios import Scenario, init, load_scenario
+    from cosim.studies.catalogue import catalogue, inspect
+    from cosim.studies.compare import compare, demo
+    from cosim.studies.exchange import export_ssp
+    from cosim.studies.run import run
+    from cosim.studies.step_check import coupling_error
+
+__all__ = [
+    "Comparison",
+    "Context",
+    "CosimError",
+    "InputError",
+    "Observation",
+    "Result",
+    "RunError",
+    "Scenario",
+    "catalogue",
+    "compare",
+    "coupling_error",
+    "demo",
+    "export",
+    "export_all",
+    "export_ssp",
+    "init",
+    "inspect",
+    "load_scenario",
+    "open_result",
+    "run",
+]
+
+_HOMES = {
+    "compiler": ("export", "export_all"),
+    "errors": ("CosimError", "InputError", "RunError"),
+    "master": ("Context", "Observation"),
+    "results": ("Comparison", "Result", "open_result"),
+    "scenarios": ("Scenario", "init", "load_scenario"),
+    "studies.catalogue": ("catalogue", "inspect"),
+    "studies.compare": ("compare", "demo"),
+    "studies.exchange": ("export_ssp",),
+    "studies.run": ("run",),
+    "studies.step_check": ("coupling_error",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("home-cosim")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"cosim.{module}"), name)
+    raise AttributeError(f"module 'cosim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,165 @@
+"""Result folders: what may be overwritten, and writing them so that none is left half done.
+
+Only the files named here are ever replaced or removed, so a folder may hold the user's own as well.
+"""
+
+import re
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import count
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from cosim.errors import InputError, RunError
+from cosim.results import formats
+from cosim.results.report import comparison_report, run_report
+from cosim.results.result import COMPLETE, Comparison, Result
+from cosim.scenarios import load_scenario
+
+RUN, COMPARISON = "run.json", "comparison.json"
+PARTIAL = "partial"
+_FILES = (
+    RUN,
+    COMPARISON,
+    "results.parquet",
+    "results.csv",
+    "kpis.json",
+    "scenario.toml",
+    "report.html",
+    "summary.csv",
+)
+
+Destination = str | PathLike[str] | bool | None
+"""A folder; True for one under ./results that holds no other results; None to write nothing."""
+Identity = str | Mapping[str, str]
+"""Of a run, its scenario's fingerprint; of a comparison, that of each of its runs by folder name."""
+
+
+def choose_folder(out: Destination, name: str, identity: Identity, force: bool) -> Path | None:
+    """Where the results will go. What could not be written after the run is refused before it."""
+    if out is None or out is False:
+        return None
+    folder = Path("results", folder_name(name)) if out is True else Path(out).expanduser()
+    try:
+        if out is True and not force:
+            numbered = (Path(f"{folder}-{n}") if n > 1 else folder for n in count(1))
+            folder = next(each for each in numbered if not _obstacle(each, identity))
+        if not force and (found := _obstacle(folder, identity)):
+            raise InputError(f"{found}. Choose another folder with --out, or overwrite with --force.")
+        nearest = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
+        with tempfile.TemporaryFile(dir=nearest):
+            return folder
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from error
+
+
+def folder_name(name: str) -> str:
+    """A user's name for something, made harmless as one part of a path."""
+    return re.sub(r"[^\w+=-]+", "-", name).strip("-")[:100] or "run"
+
+
+def save_result(result: Result, folder: Path, csv: bool = False) -> Result:
+    """An unfinished run goes into `partial/` if the folder holds anything finished."""
+    if result.status != COMPLETE and _holds_finished_work(folder):
+        folder = folder / PARTIAL
+    with _replacing_files(folder, last=RUN) as draft:
+        formats.write_parquet(draft / "results.parquet", result.series, result.units)
+        if csv:
+            formats.write_csv(draft / "results.csv", result.series)
+        kpis = {str(key): int(value) if value.is_integer() else value for key, value in result.kpis.items()}
+        formats.write_json(draft / "kpis.json", kpis)
+        (draft / "scenario.toml").write_text(result.scenario.to_toml(), encoding="utf-8")
+        (draft / "report.html").write_text(run_report(result), encoding="utf-8")
+        formats.write_json(draft / RUN, result.info)
+    if result.status == COMPLETE:
+        _remove_partial(folder / PARTIAL)
+    return replace(result, folder=folder)
+
+
+def save_comparison(comparison: Comparison, folder: Path) -> Comparison:
+    """Its runs are in their folders already."""
+    with _replacing_files(folder, last=COMPARISON) as draft:
+        formats.write_csv(draft / "summary.csv", comparison.kpis.T.rename_axis("controller"))
+        (draft / "report.html").write_text(comparison_report(comparison), encoding="utf-8")
+        formats.write_json(draft / COMPARISON, {"format": formats.FORMAT, "runs": list(comparison.results)})
+    return replace(comparison, folder=folder)
+
+
+def open_result(folder: str | PathLike[str]) -> Result:
+    """The run that a result folder holds."""
+    folder = Path(folder)
+    if not (folder / RUN).is_file():
+        runs = sorted(str(record.parent) for record in folder.glob(f"*/{RUN}"))
+        hint = f" Open one of {', '.join(runs[:8])}." if runs else ""
+        raise InputError(f"{folder} is not the folder of a run: it has no {RUN}.{hint}")
+    info = formats.read_record(folder / RUN)
+    series, units = formats.read_parquet(folder / "results.parquet")
+    try:
+        kpis = pd.Series(formats.read_json(folder / "kpis.json"), dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{folder / 'kpis.json'} is damaged: it may hold only numbers.") from error
+    return Result(series, units, kpis, load_scenario(folder / "scenario.toml"), info, folder)
+
+
+def _obstacle(folder: Path, identity: Identity) -> str | None:
+    """What writing these results would destroy. Repeating a run destroys nothing."""
+    if not isinstance(identity, str):
+        for name, fingerprint in identity.items():
+            if found := _obstacle(folder / name, fingerprint):
+                return found
+    present = [name for name in _FILES if (folder / name).exists()]
+    record_name = RUN if isinstance(identity, str) else COMPARISON
+    if record_name not in present:
+        if present:
+            return (
+                f"{folder} already holds {'other results' if {RUN, COMPARISON} & {*present} else present[0]}"
+            )
+        return None
+    try:
+        record = formats.read_record(folder / record_name)
+    except InputError:
+        return f"{folder} holds results that this version cannot read"
+    if isinstance(identity, str):
+        is_same = record.get("fingerprint") == identity
+    else:
+        is_same = isinstance(record.get("runs"), list) and all(
+            str(name) in identity for name in record["runs"]
+        )
+    return None if is_same else f"{folder} holds other results"
+
+
+@contextmanager
+def _replacing_files(folder: Path, last: str) -> Iterator[Path]:
+    """The record goes first and comes back last, so that it never vouches for another run's files."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as name:
+            draft = Path(name)
+            yield draft
+            held_results = any((folder / record).exists() for record in (RUN, COMPARISON))
+            for stale in _FILES if held_results else ():
+                if stale in (RUN, COMPARISON) or not (draft / stale).exists():
+                    (folder / stale).unlink(missing_ok=True)
+            for file in sorted(draft.iterdir(), key=lambda file: file.name == last):
+                file.replace(folder / file.name)
+    except OSError as error:
+        raise RunError(f"Cannot write the results to {folder}: {error.strerror or error}.") from error
+
+
+def _holds_finished_work(folder: Path) -> bool:
+    try:
+        return formats.read_record(folder / RUN).get("status") in (COMPLETE, None)
+    except InputError:
+        return any((folder / name).exists() for name in _FILES)
+
+
+def _remove_partial(folder: Path) -> None:
+    if (folder / RUN).is_file() and not _holds_finished_work(folder):
+        with suppress(OSError):
+            for name in _FILES:
+                (folder / name).unlink(missing_ok=True)
+            folder.rmdir()

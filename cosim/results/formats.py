@@ -1,0 +1,81 @@
+"""The files in which results are stored."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.files import read_text
+
+FORMAT = 1
+_MAX_JSON_BYTES = 20_000_000
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    path.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(read_text(path, _MAX_JSON_BYTES))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: it is not valid JSON.") from error
+    if not isinstance(content, dict):
+        raise InputError(f"{path} is damaged: it holds no JSON object.")
+    return content
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """A JSON file that carries a format number."""
+    record = read_json(path)
+    if type(record.get("format")) is not int:
+        raise InputError(f"{path} is damaged: it has no format number.")
+    if record["format"] > FORMAT:
+        raise InputError(
+            f"{path} has format {record['format']}; this version reads up to {FORMAT}. Update home-cosim."
+        )
+    return record
+
+
+def write_parquet(path: Path, series: pd.DataFrame, units: Mapping[str, str]) -> None:
+    """Each column's unit stands in its own metadata, and all of them under the file's key `units`."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    frame = series.reset_index()
+    frame.attrs = {"units": dict(units)}
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    fields = [field.with_metadata({"unit": units.get(field.name, "")}) for field in table.schema]
+    metadata = table.schema.metadata | {b"format": str(FORMAT), b"units": json.dumps(dict(units))}
+    with path.open("wb") as file:
+        pq.write_table(
+            table.cast(pa.schema(fields, metadata)), file, use_dictionary=False, compression="zstd"
+        )
+
+
+def read_parquet(path: Path) -> tuple[pd.DataFrame, dict[str, str]]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with path.open("rb") as file:
+            table = pq.ParquetFile(file).read()
+        return table.to_pandas().set_index("time"), json.loads(table.schema.metadata[b"units"])
+    except (OSError, KeyError, TypeError, ValueError, pa.ArrowException) as error:
+        raise InputError(f"Cannot read {path}: it is missing or damaged.") from error
+
+
+def write_csv(path: Path, frame: pd.DataFrame) -> None:
+    """With the index as the first column, and no text that a spreadsheet would take for a formula."""
+    frame = frame.reset_index().rename(columns=_inert)
+    for name in frame.select_dtypes(include=["object", "string"]):
+        frame[name] = frame[name].map(_inert)
+    frame.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def _inert(cell: Any) -> Any:
+    is_active = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_active else cell

@@ -1,0 +1,70 @@
+"""Filling the report's template."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cosim.results.kpis import kpi_table, label_and_unit, number
+from cosim.results.report import charts
+from cosim.results.result import Comparison, Result
+from cosim.scenarios import Scenario
+
+
+def run_report(result: Result) -> str:
+    drawn = {"panels": charts.run_panels(result), "flows": charts.flows(result)}
+    return _page({result.info.get("controller") or "Value": result}, drawn, is_comparison=False)
+
+
+def comparison_report(comparison: Comparison) -> str:
+    drawn = {"panels": charts.comparison_panels(comparison.results), "flows": []}
+    return _page(comparison.results, drawn, is_comparison=True)
+
+
+def span(scenario: Scenario) -> str:
+    """The simulated time, in words."""
+    clock = scenario.time.clock()
+    if clock.epoch is None:
+        return f"{clock.start:g} to {clock.stop:g} s in steps of {clock.step:g} s"
+    days = round((clock.stop - clock.start) / timedelta(days=1).total_seconds())
+    return f"{days} day{'s' * (days != 1)} from {scenario.time.start} in steps of {clock.step:g} s"
+
+
+def _page(results: Mapping[str, Result], drawn: dict[str, Any], is_comparison: bool) -> str:
+    from plotly.offline import get_plotlyjs
+
+    first = next(iter(results.values()))
+    page: str = _template().render(
+        results=results,
+        first=first,
+        is_comparison=is_comparison,
+        span=span(first.scenario),
+        table=kpi_table(results),
+        terms=_objective_terms(results),
+        notes=list(dict.fromkeys(note for result in results.values() for note in result.info["notes"])),
+        charts=drawn | {"time": charts.time_axis(first)},
+        plotly=get_plotlyjs(),
+    )
+    return page
+
+
+def _objective_terms(results: Mapping[str, Result]) -> list[dict[str, Any]]:
+    """A row for each term, with a bar's length in percent for each run."""
+    by_run = [result.info.get("objective_terms", {}) for result in results.values()]
+    largest = max((abs(value) for terms in by_run for value in terms.values()), default=0) or 1
+    rows = []
+    for name in dict.fromkeys(name for terms in by_run for name in terms):
+        values = [terms.get(name, 0.0) for terms in by_run]
+        cells = [(number(value, [largest]), 100 * value / largest) for value in values]
+        rows.append({"label": label_and_unit(name)[0], "cells": cells})
+    return rows
+
+
+@cache
+def _template() -> Any:
+    import jinja2
+
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.get_template("report.html")

@@ -1,0 +1,46 @@
+"""What a run and a comparison return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cosim.scenarios import Scenario
+
+COMPLETE, FAILED, INTERRUPTED = "complete", "failed", "interrupted"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One run."""
+
+    series: pd.DataFrame = field(repr=False)
+    """The recorded signals, indexed by `time`: UTC timestamps, or seconds."""
+    units: Mapping[str, str] = field(repr=False)
+    kpis: "pd.Series[float]"
+    scenario: Scenario = field(repr=False)
+    info: Mapping[str, Any] = field(repr=False)
+    """The content of run.json: status, versions, hashes, timings, notes and the objective's terms."""
+    folder: Path | None = None
+
+    @property
+    def status(self) -> str:
+        return str(self.info["status"])
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Runs of one scenario, by the name of their controller."""
+
+    results: Mapping[str, Result]
+    folder: Path | None = None
+
+    @property
+    def kpis(self) -> pd.DataFrame:
+        """A row for each KPI and a column for each controller."""
+        return pd.concat({name: result.kpis for name, result in self.results.items()}, axis=1, sort=False)
+
+    def __repr__(self) -> str:
+        return f"Comparison of\n{self.kpis}"

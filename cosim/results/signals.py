@@ -1,0 +1,51 @@
+"""Which signals a run must record for its KPIs, objective and report."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from difflib import get_close_matches
+
+from cosim.errors import InputError, suggest
+from cosim.formulas import Formula
+from cosim.results.kpis import COUNTERS
+from cosim.scenarios import Scenario
+from cosim.units import conversion
+
+
+def matching(pattern: str, names: Iterable[str]) -> list[str]:
+    """The names that fit a pattern, in which * stands for anything and brackets for themselves."""
+    first, *others = (re.escape(part) for part in pattern.split("*"))
+    # Each inner part takes its first fit for good, which keeps the search linear.
+    inner = "".join(f"(?>.*?{part})" for part in others[:-1])
+    expression = re.compile(first + inner + "".join(f".*{part}" for part in others[-1:]))
+    return [name for name in names if expression.fullmatch(name)]
+
+
+def needed_signals(scenario: Scenario, objective: Iterable[str], known: Collection[str]) -> list[str]:
+    """Raises an InputError, with the key that names it, for a signal that is not `known`."""
+    formulas = {f"kpis.{name}": text for name, text in scenario.kpis.items()} | scenario.report.formulas
+    named = [(key, name) for key, text in formulas.items() for name in Formula(text).names]
+    named += [("objective", name) for name in objective]
+    named += [(f"report.fields.{title}", field.signals) for title, field in scenario.report.fields.items()]
+    named += [("record", pattern) for pattern in scenario.record]
+    needed: list[str] = []
+    for key, name in named:
+        found = [name] if name in known else matching(name, known)
+        if not found:
+            raise InputError(f"{key}: there is no signal {name!r}.{suggest(name, known)}")
+        needed += found
+    return list(dict.fromkeys(needed))
+
+
+def check_report(scenario: Scenario, units: Mapping[str, str]) -> None:
+    """Refuse before the run what would fail, or go missing, in its report."""
+    keys = [*scenario.kpis, "objective", *COUNTERS]
+    for key in (*scenario.report.headline, *scenario.report.beside):
+        # A key that an option has removed is simply left out; one that resembles another is misspelt.
+        if key not in keys and get_close_matches(key, keys, cutoff=0.9):
+            raise InputError(f"report: there is no KPI {key!r}.{suggest(key, keys)}")
+    for title, field in scenario.report.fields.items():
+        unit = units[matching(field.signals, units)[0]]
+        try:
+            conversion(unit, field.unit or unit)
+        except InputError as error:
+            raise InputError(f"report.fields.{title}: {error}") from error

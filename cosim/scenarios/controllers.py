@@ -1,0 +1,98 @@
+"""Finding a controller: a scenario's preset, an installed package's entry point, or `file.py:Class`."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, create_model
+
+from cosim.errors import CosimError, InputError, suggest
+from cosim.master.user_code import describe_error, load_class
+from cosim.scenarios.layers import deep_merge
+from cosim.scenarios.schema import Scenario
+from cosim.scenarios.tables import PYTHON_REFERENCE, validate
+from cosim.scenarios.toml import Table
+
+ENTRY_POINT_GROUP = "cosim.controllers"
+
+
+@dataclass(frozen=True)
+class ControllerChoice:
+    """A controller class with the options that the scenario gives it."""
+
+    label: str
+    factory: Callable[..., Any]
+    options: Table
+    file: Path | None = None
+
+    def accepts(self, option: str) -> bool:
+        model = _options_model(self.factory)
+        return option in model.model_fields or model.model_config.get("extra") == "allow"
+
+    def build(self) -> Any:
+        checked = validate(_options_model(self.factory), self.options, lambda _: f"controller {self.label}")
+        try:
+            controller = self.factory(**{key: value for key, value in checked if key in self.options})
+        except CosimError:
+            raise
+        except Exception as error:
+            raise InputError(f"Cannot create the controller {self.label}: {describe_error(error)}") from error
+        if not callable(getattr(controller, "step", None)):
+            raise InputError(f"The controller {self.label} needs a method step(self, seen).")
+        return controller
+
+
+def find_controller(scenario: Scenario) -> ControllerChoice | None:
+    if scenario.controller is None:
+        return None
+    name = scenario.controller.name
+    preset = scenario.controllers.get(name)
+    use = preset.use if preset else name
+    options = deep_merge(preset and preset.model_extra, scenario.controller.model_extra)
+    if reference := PYTHON_REFERENCE.fullmatch(use):
+        return ControllerChoice(controller_label(name), load_class(use), options, Path(reference["file"]))
+    installed = entry_points(group=ENTRY_POINT_GROUP)
+    if use not in installed.names:
+        hint = suggest(use, {*(() if preset else scenario.controllers), *installed.names})
+        if use.endswith(".py"):
+            hint = f" Name the class too: {use}:MyController."
+        raise InputError(f"There is no controller {use!r}.{hint}")
+    try:
+        return ControllerChoice(name, installed[use].load(), options)
+    except ImportError as error:
+        raise InputError(f"Cannot load the controller {use!r}: {error}.") from error
+
+
+def controller_label(name: str) -> str:
+    """The name for tables and folders: of `file.py:Class`, the class."""
+    reference = PYTHON_REFERENCE.fullmatch(name)
+    return reference["name"] if reference else name
+
+
+def _options_model(factory: Callable[..., Any]) -> type[BaseModel]:
+    """The class's own `options_model`, or one made from its constructor's signature."""
+    if own := getattr(factory, "options_model", None):
+        return own  # type: ignore[no-any-return]
+    try:
+        parameters = inspect.signature(factory, eval_str=True).parameters.values()
+    except NameError:
+        parameters = inspect.signature(factory).parameters.values()
+    fields: dict[str, Any] = {
+        each.name: (
+            Any if each.annotation is each.empty or isinstance(each.annotation, str) else each.annotation,
+            ... if each.default is each.empty else each.default,
+        )
+        for each in parameters
+        if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY) and not each.name.startswith("_")
+    }
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters)
+    config = ConfigDict(
+        extra="allow" if takes_any else "forbid",
+        allow_inf_nan=False,
+        arbitrary_types_allowed=True,
+        protected_namespaces=(),
+    )
+    return create_model("Options", __config__=config, **fields)

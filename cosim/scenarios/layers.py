@@ -1,0 +1,137 @@
+"""Laying tables over each other: built-in, chosen options, the user's files, the command line."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cosim.data import merge_input
+from cosim.errors import InputError, suggest
+from cosim.scenarios.schema import ScenarioFile
+from cosim.scenarios.tables import tidy
+from cosim.scenarios.toml import Table, parse_key
+
+# A layer that gives the first key of a pair drops the others from the layers beneath it.
+_TIME_RIVALS = {"days": ("stop",), "stop": ("days",)}
+_FMU_RIVALS = {"file": ("model", "source"), "model": ("file",)}
+
+
+@dataclass(frozen=True)
+class Layer:
+    source: str
+    """Where the user finds it: a file's path, or an option of the command."""
+    table: Table
+
+    @classmethod
+    def tidied(cls, source: str, table: Table, folder: Path) -> "Layer":
+        """With its paths taken relative to `folder`."""
+        try:
+            table = tidy(table, ScenarioFile, folder)
+            for name in ("plant", "options", "controller"):
+                _table(table.get(name, {}), name)
+            for option, choices in table.get("options", {}).items():
+                for choice, overlay in _table(choices, f"options.{option}").items():
+                    choices[choice] = tidy(
+                        _table(overlay, f"options.{option}.{choice}"), ScenarioFile, folder
+                    )
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from error
+        return cls(source, table)
+
+
+def with_chosen_options(layers: Sequence[Layer]) -> list[Layer]:
+    """Each choice of [plant] brings its overlay, right above the layer that introduces the option."""
+    options: Table = {}
+    chosen: dict[str, tuple[str, str]] = {}
+    for layer in layers:
+        options = deep_merge(options, layer.table.get("options", {}))
+        chosen |= {
+            name: (_spelling(value), layer.source) for name, value in layer.table.get("plant", {}).items()
+        }
+    for name, (choice, source) in chosen.items():
+        if name not in options:
+            hint = suggest(name, options) or " This scenario has no options."
+            raise InputError(f"{source}: unknown key 'plant.{name}'.{hint}")
+        if choice not in options[name]:
+            hint = suggest(choice, options[name])
+            if len(options[name]) == 1:
+                hint = " A resolved scenario has its choices applied; start from its base to change one."
+            raise InputError(f"{source}: plant.{name} cannot be {choice[:80]!r}.{hint}")
+
+    expanded = []
+    for layer in layers:
+        expanded.append(layer)
+        for name in [name for name in chosen if name in layer.table.get("options", {}) and name in options]:
+            choice = chosen[name][0]
+            expanded.append(Layer(f"{layer.source}, options.{name}.{choice}", options.pop(name)[choice]))
+    return expanded
+
+
+def flatten(layers: Sequence[Layer]) -> Table:
+    """One table, in which the later layer wins."""
+    names = [layer.table["controller"].get("name") for layer in layers if "controller" in layer.table]
+    controller = next((name for name in reversed(names) if name is not None), None)
+    merged: Table = {}
+    for layer in layers:
+        table = dict(layer.table)
+        # Options that stand beside a controller's name are meant for that controller alone.
+        if table.get("controller", {}).get("name", controller) != controller:
+            del table["controller"]
+        removals = table.pop("remove", [])
+        for key in removals if isinstance(removals, list) else [removals]:
+            merged = _without(merged, parse_key(str(key)), f"{layer.source}: cannot remove {key!r}.")
+        merged = _lay_over(merged, table)
+    # The choices are applied now. What remains of the options refuses any other choice.
+    merged["options"] = {name: {_spelling(value): {}} for name, value in merged.get("plant", {}).items()}
+    return {key: value for key, value in merged.items() if value != {}}
+
+
+def deep_merge(below: Any, above: Any) -> Any:
+    """Tables merge key by key; anything else is replaced."""
+    if isinstance(below, dict) and isinstance(above, dict):
+        return below | {key: deep_merge(below.get(key), value) for key, value in above.items()}
+    return above
+
+
+def _lay_over(below: Table, above: Table) -> Table:
+    merged: Table = deep_merge(below, above)
+    if _both_hold_tables(below, above, "time"):
+        merged["time"] = _displace(below["time"], above["time"], _TIME_RIVALS)
+    for section, merge in (
+        ("inputs", merge_input),
+        ("fmus", lambda old, new: _displace(old, new, _FMU_RIVALS)),
+    ):
+        for name in above[section] if _both_hold_tables(below, above, section) else ():
+            if _both_hold_tables(below[section], above[section], name):
+                merged[section][name] = merge(below[section][name], above[section][name])
+    return merged
+
+
+def _displace(below: Table, above: Table, rivals: Mapping[str, tuple[str, ...]]) -> Any:
+    dropped = {rival for key in above for rival in rivals.get(key, ())}
+    return deep_merge({key: value for key, value in below.items() if key not in dropped}, above)
+
+
+def _both_hold_tables(below: Table, above: Table, key: str) -> bool:
+    return isinstance(below.get(key), dict) and isinstance(above.get(key), dict)
+
+
+def _without(table: Any, parts: list[str], refusal: str) -> Table:
+    known = table if isinstance(table, dict) else {}
+    for count in range(len(parts), 0, -1):
+        if (name := ".".join(parts[:count])) in known:
+            if count == len(parts):
+                return {key: value for key, value in known.items() if key != name}
+            return known | {name: _without(known[name], parts[count:], refusal)}
+    raise InputError(f"{refusal} The layers beneath have no such key.{suggest('.'.join(parts), known)}")
+
+
+def _spelling(choice: Any) -> str:
+    return str(choice).lower() if isinstance(choice, bool) else str(choice)
+
+
+def _table(value: Any, key: str) -> Table:
+    if not isinstance(value, dict):
+        example = f' Write [controller], and name = "{value}" beneath it.' if key == "controller" else ""
+        raise InputError(f"{key} should be a table, but is {repr(value)[:80]}.{example}")
+    return value

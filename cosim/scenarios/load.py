@@ -1,0 +1,132 @@
+"""From a built-in name, a TOML file or an SSP file to a checked Scenario."""
+
+from collections.abc import Mapping
+from datetime import date
+from functools import reduce
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from cosim.errors import InputError, suggest
+from cosim.scenarios.layers import Layer, deep_merge, flatten, with_chosen_options
+from cosim.scenarios.schema import FORMAT, Scenario
+from cosim.scenarios.tables import Place, holds, validate
+from cosim.scenarios.toml import Table, parse_key, read_toml
+
+BUILTIN = Path(__file__).with_name("builtin")
+MAX_BASES = 10
+
+Source = str | PathLike[str] | Mapping[str, Any] | Scenario
+
+
+class Changes(TypedDict, total=False):
+    """What the command line may change in a scenario. `set` maps dotted keys to values."""
+
+    start: date | str | float | None
+    days: int | None
+    seed: int | None
+    set: Mapping[str, Any] | None
+
+
+def builtin_names() -> list[str]:
+    return sorted({file.parent.name for file in BUILTIN.glob("*/*.toml")})
+
+
+def load_scenario(source: Source, controller: str | None = None, **changes: Unpack[Changes]) -> Scenario:
+    """A built-in name, a `.toml` or `.ssp` file, or a mapping of a file's keys, with `changes` on top."""
+    layers = with_chosen_options([*read_layers(source), *_layers_of_changes(controller, changes)])
+
+    def source_of(place: Place) -> str:
+        for length in range(len(place), 0, -1):
+            for layer in reversed(layers):
+                if holds(layer.table, place[:length]):
+                    return layer.source
+        return next(layer.source for layer in reversed(layers) if "name" in layer.table)
+
+    return validate(Scenario, flatten(layers), source_of)
+
+
+def read_layers(source: Source, folder: Path = Path(), depth: int = 0) -> list[Layer]:
+    """The source and its bases, the lowest first."""
+    if isinstance(source, Scenario):
+        source = source.to_table()
+    if isinstance(source, Mapping):
+        label, table = "the scenario", dict(source)
+    elif source in builtin_names():
+        label, folder = str(source), BUILTIN / source
+        files = [read_toml(file) for file in sorted(folder.glob("*.toml"), reverse=True)]
+        table = {"name": label} | reduce(deep_merge, files)
+    else:
+        path = _find(folder, source)
+        label, folder, table = str(path), path.parent, {"name": path.stem} | _read_file(path)
+    _check_format(label, table.get("format", FORMAT))
+    base = table.pop("base", None)
+    layer = Layer.tidied(label, table, folder)
+    if base is None:
+        return [Layer(label, {"name": "scenario"} | layer.table)]
+    if not isinstance(base, str | PathLike):
+        raise InputError(f"{label}: base should be the name of a built-in scenario, or a file.")
+    if depth >= MAX_BASES:
+        raise InputError(f"{label}: the chain of bases is circular, or longer than {MAX_BASES}.")
+    return [*read_layers(base, folder, depth + 1), layer]
+
+
+def _find(folder: Path, name: str | PathLike[str]) -> Path:
+    try:
+        path = folder / Path(name).expanduser()
+        if path.is_dir() and (path / "scenario.toml").is_file():
+            return path / "scenario.toml"
+        if path.exists():
+            return path
+        # Notepad likes to add .txt to a name.
+        nearby = [file.name for kind in ("toml", "toml.txt", "ssp") for file in path.parent.glob(f"*.{kind}")]
+    except (OSError, ValueError, RuntimeError):
+        path, nearby = Path(str(name)[:200]), []
+    hint = suggest(path.name, [*builtin_names(), *nearby])
+    raise InputError(f"There is no built-in scenario or file {str(path)!r}.{hint}")
+
+
+def _read_file(path: Path) -> Table:
+    if path.suffix.lower() == ".ssp":
+        from cosim.scenarios.ssp import read_ssp_table
+
+        return read_ssp_table(path)
+    if path.suffix.lower() in (".fmu", ".mo"):
+        raise InputError(f"{path} is a model. A scenario is a TOML file that names it under [fmus.NAME].")
+    return read_toml(path)
+
+
+def _check_format(label: str, number: Any) -> None:
+    if type(number) is not int or number < 1:
+        raise InputError(f"{label}: format should be {FORMAT}, but is {repr(number)[:40]}.")
+    if number > FORMAT:
+        raise InputError(
+            f"{label} has format {number}; this version reads up to {FORMAT}. Update home-cosim."
+        )
+
+
+def _layers_of_changes(controller: str | None, changes: Changes) -> list[Layer]:
+    for name in changes.keys() - Changes.__annotations__.keys():
+        raise TypeError(f"unexpected keyword {name!r}.{suggest(name, Changes.__annotations__)}")
+    assigned = dict(changes.get("set") or {})
+    if "base" in assigned or "format" in assigned:
+        raise InputError("--set cannot change base or format. Name the base in a scenario file.")
+    given = {
+        "--set": assigned,
+        "--controller": {"controller.name": controller},
+        "--start": {"time.start": changes.get("start")},
+        "--days": {"time.days": changes.get("days")},
+        "--seed": {"seed": changes.get("seed")},
+    }
+    layers = []
+    for option, values in given.items():
+        tables = [_nested(parse_key(key), value) for key, value in values.items() if value is not None]
+        if tables:
+            layers.append(Layer.tidied(option, reduce(deep_merge, tables), Path()))
+    return layers
+
+
+def _nested(parts: list[str], value: Any) -> Any:
+    # numpy's numbers, as a loop over an array yields them, become Python's.
+    plain = value.tolist() if hasattr(value, "tolist") else value
+    return reduce(lambda inner, key: {key: inner}, reversed(parts), plain)

@@ -1,0 +1,71 @@
+"""The [report] table: what a plant shows of itself."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from cosim.errors import InputError
+from cosim.formulas import Formula
+from cosim.settings import Settings
+
+FLOW_ARROW = "->"
+
+
+def _parse(text: str) -> Formula:
+    try:
+        return Formula(text)
+    except InputError as error:
+        raise ValueError(str(error)) from error
+
+
+def _number_formula(text: str) -> str:
+    if _parse(text).is_series:
+        raise ValueError(
+            f"{text[:80]!r} is a time series. Put it inside change(), integral(), mean() or last()"
+        )
+    return text
+
+
+def _flow_name(name: str) -> str:
+    ends = {end.strip() for end in name.split(FLOW_ARROW)}
+    if name.count(FLOW_ARROW) != 1 or len(ends) != 2 or "" in ends:
+        raise ValueError(f'name a flow like "Boiler {FLOW_ARROW} Store"')
+    return name
+
+
+NumberFormula = Annotated[str, AfterValidator(_number_formula)]
+SeriesFormula = Annotated[str, AfterValidator(lambda text: _parse(text).text)]
+
+
+class PlotSettings(Settings):
+    """One panel of time series: label = formula, in `unit`."""
+
+    lines: dict[str, SeriesFormula]
+    unit: str = ""
+    stacked: bool = False
+
+
+class FieldSettings(Settings):
+    """A heat map of an array over time. `signals` has a * for the index."""
+
+    signals: Annotated[str, Field(pattern=r"^[^*]*\*[^*]*$")]
+    unit: str | None = None
+    first: Literal["bottom", "top"] = "bottom"
+
+
+class ReportSettings(Settings):
+    headline: list[str] = Field(default_factory=list)
+    beside: list[str] = Field(default_factory=list)
+    baselines: list[str] = Field(default_factory=list)
+    plots: dict[str, PlotSettings] = Field(default_factory=dict)
+    flows: dict[Annotated[str, AfterValidator(_flow_name)], NumberFormula] = Field(default_factory=dict)
+    fields: dict[str, FieldSettings] = Field(default_factory=dict)
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        """Every formula, by its key in the scenario file."""
+        return {f"report.flows.{name}": text for name, text in self.flows.items()} | {
+            f"report.plots.{title}.lines.{label}": text
+            for title, plot in self.plots.items()
+            for label, text in plot.lines.items()
+        }

@@ -1,0 +1,114 @@
+"""A scenario with its base, options and changes laid over each other and checked."""
+
+import hashlib
+import json
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, model_validator
+
+from cosim.data import InputSettings, WeatherSettings
+from cosim.data.forecasts import ForecastSettings
+from cosim.master import (
+    BlockSettings,
+    Command,
+    Connection,
+    CouplingSettings,
+    DecisionSettings,
+    FmuSettings,
+    ObjectiveSettings,
+)
+from cosim.scenarios.reporting import NumberFormula, ReportSettings
+from cosim.scenarios.timing import TimeSettings
+from cosim.scenarios.toml import Table
+from cosim.settings import Settings
+
+FORMAT = 1
+
+Scalar = StrictBool | StrictInt | StrictFloat | str
+
+
+class PresetSettings(Settings):
+    """[controllers.NAME]: a controller class under a name. Further keys are the class's options."""
+
+    model_config = ConfigDict(extra="allow")
+
+    use: str
+    description: str = ""
+
+
+class ControllerSettings(Settings):
+    """[controller]: the one to run. Further keys override its preset's options."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: str
+
+
+class Scenario(Settings):
+    """Everything that decides a run. `cosim.load_scenario` makes one."""
+
+    format: int = FORMAT
+    name: str = "scenario"
+    description: str = ""
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**32)] = 0
+    record: list[str] = []
+    time: TimeSettings
+    plant: dict[str, StrictBool | StrictInt | str] = {}
+    options: dict[str, dict[str, Table]] = {}
+    parameters: dict[str, Scalar | list[Any]] = {}
+    fmus: dict[str, FmuSettings] = {}
+    blocks: dict[str, BlockSettings] = {}
+    connections: list[Connection] = []
+    coupling: CouplingSettings = CouplingSettings.model_validate({})
+    weather: WeatherSettings = WeatherSettings.model_validate({})
+    inputs: dict[str, InputSettings] = {}
+    commands: dict[str, Command] = {}
+    controller: ControllerSettings | None = None
+    controllers: dict[str, PresetSettings] = {}
+    decisions: dict[str, DecisionSettings] = {}
+    objective: ObjectiveSettings = ObjectiveSettings.model_validate({})
+    forecast: ForecastSettings = ForecastSettings.model_validate({})
+    kpis: dict[str, NumberFormula] = {}
+    report: ReportSettings = ReportSettings()
+
+    @model_validator(mode="after")
+    def _has_a_plant(self) -> Self:
+        if not self.fmus and not self.blocks:
+            raise ValueError('there is nothing to simulate. Start from a base = "...", or add [fmus.NAME]')
+        return self
+
+    def to_table(self) -> Table:
+        """The keys that were given, as plain values that TOML can hold."""
+        given: Table = _plain(self)
+        return {"format": self.format, "name": self.name, "seed": self.seed} | given
+
+    def to_toml(self) -> str:
+        import tomlkit
+
+        return "# Resolved: base, options and changes are applied.\n" + tomlkit.dumps(self.to_table())
+
+    def fingerprint(self) -> str:
+        """Equal for two scenarios that say the same, whatever the order of their keys."""
+        text = json.dumps(self.to_table(), sort_keys=True, default=str)
+        return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+class ScenarioFile(Scenario):
+    """The keys of one file. These two are used up when the files are laid over each other."""
+
+    base: str | None = None
+    remove: list[str] = []
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        value = value.model_dump(by_alias=True, exclude_unset=True)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Path):
+        return value.as_posix()
+    return value if isinstance(value, bool | int | float | str | date) else str(value)
