@@ -1,0 +1,67 @@
+"""FMUs that bring their own solver."""
+
+import ctypes
+from collections.abc import Sequence
+
+from cosim.fmi.description import Variable
+from cosim.fmi.instance import Setup, Writer
+from cosim.fmi.native import EVENT_LIMIT, NativeInstance
+
+_WARNING, _DISCARD = 1, 2
+_REFUSED_STEP = "it could not finish its step; give it a smaller `step`"
+
+
+class CoSimulation2(NativeInstance):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._from, self._size = ctypes.c_double(), ctypes.c_double()
+        no_rollback = ctypes.c_int(not self._interface.can_save_state)
+        self._do_step = self._bind("DoStep", self._from, self._size, no_rollback)
+
+    def step(self, time: float, size: float) -> None:
+        self._from.value = time
+        self._size.value = size
+        if (status := self._do_step()) > _WARNING:
+            raise self._failure(_REFUSED_STEP if status == _DISCARD else "its step failed", status)
+        self._time = time + size
+
+
+class CoSimulation3(NativeInstance):
+    def __init__(self, setup: Setup) -> None:
+        has_event_mode = setup.fmu.interfaces[setup.interface].has_event_mode
+        super().__init__(setup, eventModeUsed=has_event_mode, earlyReturnAllowed=True)
+        self._from, self._size, self._reached = (ctypes.c_double() for _ in range(3))
+        self._event, self._terminate, self._early = (ctypes.c_bool() for _ in range(3))
+        no_rollback = ctypes.c_bool(not self._interface.can_save_state)
+        results = map(ctypes.byref, (self._event, self._terminate, self._early, self._reached))
+        self._do_step = self._bind("DoStep", self._from, self._size, no_rollback, *results)
+
+    def writer(self, variables: Sequence[Variable]) -> Writer:
+        if self._interface.has_event_mode:
+            return self._writer_with_event(variables)
+        return super().writer(variables)
+
+    def exit_initialisation(self) -> None:
+        super().exit_initialisation()
+        if self._interface.has_event_mode:
+            with self._reporting():
+                self._finish_event()
+
+    def step(self, time: float, size: float) -> None:
+        end, negligible = time + size, 1e-9 * size
+        for _ in range(EVENT_LIMIT):
+            self._from.value, self._size.value = time, size
+            self._event.value = self._terminate.value = self._early.value = False
+            if (status := self._do_step()) > _WARNING:
+                raise self._failure(_REFUSED_STEP if status == _DISCARD else "its step failed", status)
+            self._time = time = self._reached.value if self._early else end
+            if self._terminate:
+                self._end_requested()
+            if self._event and self._interface.has_event_mode:
+                with self._reporting():
+                    self._fmu.enterEventMode()
+                    self._finish_event()
+            size = end - time
+            if size <= negligible:
+                return
+        raise self._failure(f"it returned early {EVENT_LIMIT} times in one step")

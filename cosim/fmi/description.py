@@ -1,0 +1,254 @@
+"""What an FMU offers, in one shape for FMI 2 and FMI 3. Arrays appear element by element."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal
+
+from cosim.errors import InputError
+from cosim.fmi.archive import read_xml, unpack
+
+Value = float | int | bool | str | bytes
+InterfaceName = Literal["co-simulation", "model-exchange"]
+VARIABLE_LIMIT = 1_000_000
+_BASE_UNITS = ("kg", "m", "s", "A", "K", "mol", "cd")
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A scalar, or element `index` of an FMI 3 array of `size` elements."""
+
+    name: str
+    causality: str
+    type: str = "Real"  # Real, Integer, Boolean, String or Binary
+    unit: str = ""
+    description: str = ""
+    start: Value | None = None
+    minimum: float | None = None
+    maximum: float | None = None
+    variability: str = "continuous"
+    nominal: float = 1.0
+    is_difference: bool = False
+    has_settable_start: bool = False
+    choices: tuple[tuple[str, int], ...] = ()
+    reference: int = 0
+    accessor: str = "Real"  # the type in the name of the FMI functions that get and set it
+    index: int = 0
+    size: int = 1
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.type not in ("String", "Binary")
+
+
+@dataclass(frozen=True)
+class Interface:
+    identifier: str
+    can_save_state: bool = False
+    can_serialise_state: bool = False
+    once_per_process: bool = False
+    has_event_mode: bool = False
+    fixed_step: float | None = None
+
+
+@dataclass(frozen=True)
+class BaseUnit:
+    """`factor * x + offset` is x in SI units with these exponents."""
+
+    exponents: tuple[int, ...]
+    factor: float
+    offset: float
+
+
+@dataclass(frozen=True)
+class Fmu:
+    """An unpacked FMU. It holds no native code, so it can be sent to another process."""
+
+    path: Path
+    folder: Path
+    version: int
+    token: str
+    interfaces: Mapping[InterfaceName, Interface]
+    variables: Mapping[str, Variable] = field(repr=False)
+    # Output -> the inputs that it depends on at the same instant. One that is missing may depend on all.
+    feedthrough: Mapping[str, frozenset[str]] = field(repr=False)
+    base_units: Mapping[str, BaseUnit] = field(repr=False)
+    details: Any = field(repr=False)  # FMPy's ModelDescription
+
+    @property
+    def digest(self) -> str:
+        return self.folder.name
+
+    def resized(self, structural: Mapping[str, Value]) -> "Fmu":
+        """The same FMU, with the array sizes that these structural parameters give."""
+        sizes = tuple((name, value) for name, value in structural.items() if isinstance(value, int))
+        return _read(self.path, self.folder, sizes) if sizes else self
+
+
+def read_fmu(path: Path) -> Fmu:
+    """Unpack and describe an FMU. None of its code runs."""
+    return _read(path, unpack(path, "FMU", "modelDescription.xml"), ())
+
+
+@lru_cache(maxsize=32)
+def _read(path: Path, folder: Path, sizes: tuple[tuple[str, int], ...]) -> Fmu:
+    from fmpy.model_description import read_model_description
+
+    root = read_xml(folder / "modelDescription.xml", path)
+    if (build_description := folder / "sources" / "buildDescription.xml").is_file():
+        read_xml(build_description, path)
+    version = root.get("fmiVersion", "none")
+    if version != "2.0" and not version.startswith("3."):
+        raise InputError(f"{path} has FMI version {version[:20]}. Export it as FMI 2.0 or 3.0.")
+    try:
+        # Many working FMUs break the schema in small ways, so only what is used here has to be right.
+        details = read_model_description(folder, validate=False)
+        elements = _elements(details, root, dict(sizes))
+        return Fmu(
+            path,
+            folder,
+            details.fmiMajorVersion,
+            details.guid or "",
+            dict(_interfaces(details)),
+            {element.name: element for group in elements.values() for element in group},
+            _feedthrough(details, elements),
+            {unit.name: _base_unit(unit.baseUnit) for unit in details.unitDefinitions if unit.baseUnit},
+            details,
+        )
+    except Exception as error:  # FMPy raises bare exceptions, and whatever a missing element leads to
+        raise InputError(f"{path} has a modelDescription.xml that cannot be used: {error}") from error
+
+
+def _base_unit(unit: Any) -> BaseUnit:
+    return BaseUnit(tuple(getattr(unit, name) for name in _BASE_UNITS), unit.factor, unit.offset)
+
+
+def _interfaces(details: Any) -> Iterator[tuple[InterfaceName, Interface]]:
+    def common(element: Any) -> Interface:
+        if not (element.modelIdentifier or "").replace("-", "_").replace(".", "_").isidentifier():
+            raise ValueError(f"{element.modelIdentifier!r} is no valid modelIdentifier.")
+        return Interface(
+            element.modelIdentifier,
+            element.canGetAndSetFMUstate,
+            element.canGetAndSetFMUstate and element.canSerializeFMUstate,
+            element.canBeInstantiatedOnlyOncePerProcess,
+        )
+
+    if stepper := details.coSimulation:
+        step = stepper.fixedInternalStepSize
+        if step is None and not stepper.canHandleVariableCommunicationStepSize and details.defaultExperiment:
+            step = details.defaultExperiment.stepSize  # FMI 2 has no other place for it
+        fixed_step = float(step or 0) or None
+        yield (
+            "co-simulation",
+            replace(common(stepper), has_event_mode=stepper.hasEventMode, fixed_step=fixed_step),
+        )
+    if details.modelExchange:
+        yield "model-exchange", common(details.modelExchange)
+
+
+def _elements(details: Any, root: Any, sizes: Mapping[str, int]) -> dict[str, list[Variable]]:
+    """The elements of each declared variable."""
+    # FMPy drops relativeQuantity, the limits of unsigned integers and all but one start of a text array.
+    nodes = {node.get("name"): node for node in root.find("ModelVariables")}
+    elements: dict[str, list[Variable]] = {}
+    count = 0
+    for declared in details.modelVariables:
+        if declared.type == "Clock" or declared.causality == "independent":
+            continue
+        shape = [
+            sizes.get(dimension.variable.name, length) if dimension.variable else length
+            for dimension, length in zip(declared.dimensions, declared.shape, strict=True)
+        ]
+        size = math.prod(shape)
+        count += max(size, *shape, 1)
+        if count > VARIABLE_LIMIT:
+            raise ValueError(f"it has more than {VARIABLE_LIMIT} variables and array elements.")
+        node = nodes[(declared.alias or declared).name]
+        if details.fmiMajorVersion == 2:
+            node = node.find(declared.type)
+        scalar = _scalar(declared, node, details.fmiMajorVersion)
+        starts = [_parse(scalar.type, text) for text in _start_texts(node, scalar)]
+        if len(starts) != size:
+            starts = (starts if len(starts) == 1 else [None]) * size
+        subscripts = itertools.product(*(range(1, length + 1) for length in shape))
+        elements[declared.name] = [
+            replace(scalar, name=element_name(scalar.name, subscript), start=start, index=index, size=size)
+            for index, (subscript, start) in enumerate(zip(subscripts, starts, strict=True))
+        ]
+    return elements
+
+
+def element_name(array: str, subscript: tuple[int, ...]) -> str:
+    """`x[1,2]`, counted from 1 as in Modelica."""
+    return f"{array}[{','.join(map(str, subscript))}]" if subscript else array
+
+
+def _scalar(declared: Any, node: Any, version: int) -> Variable:
+    def attribute(name: str) -> Any:
+        return node.get(name, getattr(declared.declaredType, name, None))
+
+    def number(name: str) -> float | None:
+        return None if attribute(name) is None else float(attribute(name))
+
+    accessor = kind = declared.type
+    if kind == "Enumeration":
+        accessor, kind = "Integer" if version == 2 else "Int64", "Integer"
+    elif kind.startswith(("Float", "Int", "UInt")):
+        kind = "Real" if kind.startswith("Float") else "Integer"
+    items = declared.declaredType.items if declared.declaredType else ()
+    return Variable(
+        declared.name,
+        declared.causality,
+        kind,
+        attribute("unit") or "",
+        declared.description or "",
+        minimum=number("min"),
+        maximum=number("max"),
+        variability=declared.variability,
+        nominal=abs(number("nominal") or 1.0),
+        is_difference=attribute("relativeQuantity") in (True, "true", "1"),
+        has_settable_start=declared.variability != "constant" and declared.initial in ("exact", "approx"),
+        choices=tuple((item.name, int(item.value)) for item in items),
+        reference=declared.valueReference,
+        accessor=accessor,
+    )
+
+
+def _start_texts(node: Any, variable: Variable) -> list[str]:
+    if (start := node.get("start")) is not None:
+        return list(start.split()) if variable.is_numeric else [start]
+    return [child.get("value", "") for child in node.findall("Start")]
+
+
+def _parse(kind: str, text: str) -> Value | None:
+    try:
+        match kind:
+            case "Real":
+                return float(text)
+            case "Integer":
+                return int(text)
+            case "Boolean":
+                return text.lower() in ("true", "1")
+            case "Binary":
+                return bytes.fromhex(text)
+    except ValueError:
+        return None  # only shown; the FMU knows its own start values
+    return text
+
+
+def _feedthrough(details: Any, elements: Mapping[str, list[Variable]]) -> dict[str, frozenset[str]]:
+    def names(declared: Any) -> list[str]:
+        aliases = (declared, *declared.aliases)
+        return [element.name for alias in aliases for element in elements.get(alias.name, ())]
+
+    feedthrough: dict[str, frozenset[str]] = {}
+    for output in details.outputs:
+        if output.dependencies is not None:
+            inputs = (known for known in output.dependencies if known.causality == "input")
+            sources = frozenset(name for known in inputs for name in names(known))
+            feedthrough |= dict.fromkeys(names(output.variable), sources)
+    return feedthrough

@@ -1,0 +1,59 @@
+"""The small interface behind which every FMU, and every Python block, is stepped."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from cosim.fmi.description import Fmu, InterfaceName, Value, Variable
+
+Reader = Callable[[], list[Any]]
+Writer = Callable[[Sequence[Any]], None]
+
+
+@dataclass(frozen=True)
+class State:
+    """An instance at one moment.
+
+    `data` is the serialised state. If the FMU cannot serialise, it is a key to a state that stays
+    inside the instance until `discard` is called.
+    """
+
+    data: bytes
+    time: float
+    next_event: float = math.inf
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that it takes to start an FMU, in this process or another."""
+
+    name: str
+    fmu: Fmu
+    interface: InterfaceName
+    parameters: Mapping[str, Value]
+    tolerance: float | None = None
+
+
+class Instance(Protocol):
+    """Failures are `RunError`s that name the instance and the time."""
+
+    def reader(self, variables: Sequence[Variable]) -> Reader:
+        """A function that returns these variables' present values."""
+
+    def writer(self, variables: Sequence[Variable]) -> Writer:
+        """A function that sets these inputs and lets the events happen that this causes."""
+
+    def enter_initialisation(self, start: float, stop: float) -> None: ...
+
+    def exit_initialisation(self) -> None: ...
+
+    def step(self, time: float, size: float) -> None: ...
+
+    def save(self) -> State: ...
+
+    def load(self, state: State) -> None: ...
+
+    def discard(self, key: bytes) -> None: ...
+
+    def close(self) -> None: ...

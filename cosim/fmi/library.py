@@ -1,0 +1,122 @@
+"""Loading an FMU's shared library through FMPy, and collecting what it logs."""
+
+import copy
+import ctypes
+import logging
+import os
+import threading
+from collections import deque
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import fmpy
+from fmpy import fmi2, fmi3
+
+from cosim.errors import InputError, RunError
+from cosim.fmi.building import binary_folder, with_binary
+from cosim.fmi.description import Fmu, InterfaceName
+
+_WARNING = 1
+_WARNINGS_SHOWN = 20
+_WRAPPERS = {
+    (2, "co-simulation"): fmi2.FMU2Slave,
+    (2, "model-exchange"): fmi2.FMU2Model,
+    (3, "co-simulation"): fmi3.FMU3Slave,
+    (3, "model-exchange"): fmi3.FMU3Model,
+}
+
+
+class _Log(threading.local):
+    """The latest complaints. FMPy has one FMI 2 logger for the process, so they are kept by thread."""
+
+    def __init__(self) -> None:
+        self.messages: deque[tuple[int, str]] = deque(maxlen=3)
+        self.warnings: set[str] = set()
+
+    def add(self, status: int, raw: bytes | None) -> None:
+        if status < _WARNING or not raw:
+            return
+        text = raw.decode(errors="replace").strip()[:1000]
+        if (status, text) not in self.messages:
+            self.messages.append((status, text))
+        if status == _WARNING and text not in self.warnings and len(self.warnings) < _WARNINGS_SHOWN:
+            self.warnings.add(text)
+            logging.getLogger("cosim.fmi").warning("An FMU warns: %s", text)
+
+    def take(self) -> str:
+        """The errors logged since the last call, or else the last warning."""
+        messages = list(self.messages)
+        self.messages.clear()
+        errors = [message for message in messages if message[0] > _WARNING]
+        return " ".join(text for _, text in errors or messages[-1:])
+
+
+LOG = _Log()
+_FMI2_LOGGER = fmi2.fmi2CallbackLoggerTYPE(lambda _, name, status, category, text: LOG.add(status, text))
+
+
+def log_fmi3(_: object, status: int, category: bytes, text: bytes) -> None:
+    LOG.add(status, text)
+
+
+def fmi2_callbacks() -> Any:
+    from fmpy.logging import addLoggerProxy
+
+    callbacks = fmi2.fmi2CallbackFunctions(
+        logger=_FMI2_LOGGER,
+        allocateMemory=ctypes.cast(fmpy.calloc, fmi2.fmi2CallbackAllocateMemoryTYPE),
+        freeMemory=ctypes.cast(fmpy.free, fmi2.fmi2CallbackFreeMemoryTYPE),
+    )
+    addLoggerProxy(ctypes.byref(callbacks))  # fills in printf arguments, which ctypes cannot receive
+    return callbacks
+
+
+class _Functions:
+    """A library in which a missing function fails when it is called. Many FMUs omit those they do not support."""
+
+    def __init__(self, library: ctypes.CDLL) -> None:
+        self._library = library
+
+    def __getattr__(self, name: str) -> Any:
+        def missing(*_: object) -> None:
+            raise RunError(f"The FMU {Path(self._library._name).stem} lacks the function {name}.")
+
+        return getattr(self._library, name, missing)
+
+    def unchecked(self, name: str) -> Any:
+        """The function without FMPy's argument conversion, for calls whose arguments are ctypes already."""
+        return self._library[name] if hasattr(self._library, name) else getattr(self, name)
+
+
+def load(fmu: Fmu, interface: InterfaceName) -> Any:
+    """A new FMPy wrapper of the FMU's library, not yet instantiated."""
+    identifier = fmu.interfaces[interface].identifier
+    folder = with_binary(fmu, identifier)
+    try:
+        wrapper = copy.copy(_loaded(folder, identifier, fmu.version, interface))
+    except Exception as error:  # FMPy raises bare exceptions
+        cause = str(error.__context__ or error).replace(f"{folder / binary_folder(fmu.version)}{os.sep}", "")
+        raise InputError(
+            f"Cannot load the binary of {fmu.path}: {cause}. "
+            "Install the library that it needs, or export the FMU again for this platform."
+        ) from error
+    wrapper.guid, wrapper.unzipDirectory = fmu.token, str(fmu.folder)
+    return wrapper
+
+
+@cache
+def _loaded(folder: Path, identifier: str, version: int, interface: InterfaceName) -> Any:
+    """Each library is loaded once and stays, because many FMUs crash or leak when they are unloaded."""
+    base = _WRAPPERS[version, interface]
+
+    def load_functions(self: Any) -> None:
+        self.dll = _Functions(self.dll)
+        base._loadFunctions(self)
+
+    tolerant = type(base.__name__, (base,), {"_loadFunctions": load_functions})
+    working_directory = Path.cwd()
+    try:
+        return tolerant(guid="", modelIdentifier=identifier, unzipDirectory=str(folder))
+    finally:
+        os.chdir(working_directory)  # FMPy stays in the library's folder when loading fails

@@ -1,0 +1,143 @@
+"""FMUs without a solver, integrated by FMPy's CVode with state, time and step events."""
+
+import ctypes
+from collections.abc import Sequence
+from typing import Any
+
+from fmpy.sundials import NV_DATA_S, CVodeSolver, libraries
+
+from cosim.fmi.description import Variable
+from cosim.fmi.instance import Setup, Writer
+from cosim.fmi.native import EVENT_LIMIT, NativeInstance
+
+DEFAULT_TOLERANCE = 1e-6
+_SOLVER_STEP_LIMIT = 100_000
+_WARNING = 1
+# FMI counts an indicator of zero as negative, whereas CVode ignores one that starts at zero.
+_BELOW_ZERO = -1e-100
+
+
+class _Solver(CVodeSolver):  # type: ignore[misc]
+    """FMPy's solver, with callbacks that pass an FMU's failure on, a stop time, and nothing left allocated."""
+
+    def __init__(self, instance: "ModelExchange", states: int, indicators: int, tolerance: float) -> None:
+        def bound(name: str, count: int) -> Any:
+            function, component, size = instance._function(name), instance._component, ctypes.c_size_t(count)
+            return lambda values, _=None: function(component, values, size) if count else 0
+
+        set_time, component = instance._function("SetTime"), instance._component
+        derivatives = "GetDerivatives" if instance._version == 2 else "GetContinuousStateDerivatives"
+        super().__init__(
+            nx=states,
+            nz=indicators,
+            get_x=bound("GetContinuousStates", states),
+            set_x=bound("SetContinuousStates", states),
+            get_dx=bound(derivatives, states),
+            get_z=bound("GetEventIndicators", indicators),
+            get_nominals=bound("GetNominalsOfContinuousStates", states),
+            set_time=lambda time: set_time(component, ctypes.c_double(time)),
+            input=None,
+            startTime=instance._time,
+            relativeTolerance=tolerance,
+            maxNumSteps=_SOLVER_STEP_LIMIT,
+        )
+
+    def f(self, t: float, y: Any, ydot: Any, user_data: Any) -> int:
+        derivatives = NV_DATA_S(ydot)
+        derivatives[0] = 0.0  # of the dummy state in a model without states
+        status = max(self.set_time(t), self.set_x(NV_DATA_S(y)), self.get_dx(derivatives))
+        return int(status > _WARNING)  # 1 makes CVode try a shorter step
+
+    def g(self, t: float, y: Any, gout: Any, user_data: Any) -> int:
+        status = max(self.set_time(t), self.set_x(NV_DATA_S(y)), self.get_z(gout))
+        for index in range(self.nz):
+            if gout[index] == 0:
+                gout[index] = _BELOW_ZERO
+        return int(status > _WARNING)
+
+    def integrate(self, time: float, end: float) -> tuple[bool, float]:
+        """Whether an indicator crossed zero, and the time reached."""
+        # Starting afresh leaves no history outside the FMU's state, so a restored state repeats exactly.
+        self.reset(time)
+        libraries.sundials_cvode["CVodeSetStopTime"](ctypes.c_void_p(self.cvode_mem), ctypes.c_double(end))
+        _, roots, reached = self.step(time, end)
+        return bool(roots.any()), reached
+
+    def free(self) -> None:
+        def pointer(value: Any) -> ctypes.c_void_p:
+            return ctypes.cast(value, ctypes.c_void_p)
+
+        core = libraries.sundials_core
+        libraries.sundials_cvode["CVodeFree"](ctypes.byref(pointer(self.cvode_mem)))
+        core["SUNLinSolFree"](pointer(self.LS))
+        core["SUNMatDestroy"](pointer(self.A))
+        core["N_VDestroy"](pointer(self.x))
+        core["N_VDestroy"](pointer(self.abstol))
+        core["SUNContext_Free"](ctypes.byref(pointer(self.sunctx)))
+
+    def __del__(self) -> None:
+        """`free` does this, at a known time."""
+
+
+class ModelExchange(NativeInstance):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._solver: _Solver | None = None
+
+    def writer(self, variables: Sequence[Variable]) -> Writer:
+        return self._writer_with_event(variables)
+
+    def exit_initialisation(self) -> None:
+        super().exit_initialisation()
+        details = self._setup.fmu.details
+        states, indicators = details.numberOfContinuousStates, details.numberOfEventIndicators
+        with self._reporting():
+            if any(dimension.variable for known in details.modelVariables for dimension in known.dimensions):
+                states = self._fmu.getNumberOfContinuousStates()
+                indicators = self._fmu.getNumberOfEventIndicators()
+            self._finish_event()
+        declared = details.defaultExperiment and details.defaultExperiment.tolerance
+        tolerance = self._setup.tolerance or float(declared or 0) or DEFAULT_TOLERANCE
+        self._solver = _Solver(self, states, indicators, tolerance)
+
+    def step(self, time: float, size: float) -> None:
+        end = time + size
+        negligible = max(1e-10 * size, 1e-14 * abs(end))
+        with self._reporting():
+            for _ in range(EVENT_LIMIT):
+                target = self._next_event if self._next_event <= end + negligible else end
+                crossed = False
+                if target - time > negligible:
+                    crossed, time = self._integrate(time, target)
+                else:
+                    time = max(time, target)
+                self._time = time
+                self._fmu.setTime(time)
+                if self._complete_step() or crossed or time >= self._next_event:
+                    self._fmu.enterEventMode()
+                    self._finish_event()
+                if end - time <= negligible:
+                    return
+        raise self._failure(f"it has more than {EVENT_LIMIT} events in one step; a switch may be chattering")
+
+    def _integrate(self, time: float, end: float) -> tuple[bool, float]:
+        assert self._solver is not None
+        try:
+            return self._solver.integrate(time, end)
+        except RuntimeError as error:
+            raise self._failure(f"CVode gave up: {self._solver.error_info[-1]}") from error
+
+    def _complete_step(self) -> bool:
+        """Whether the FMU asks for an event."""
+        if not self._setup.fmu.details.modelExchange.needsCompletedIntegratorStep:
+            return False
+        event, terminate = self._fmu.completedIntegratorStep(not self._interface.can_save_state)
+        if terminate:
+            self._end_requested()
+        return bool(event)
+
+    def close(self) -> None:
+        if self._solver is not None:
+            self._solver.free()
+            self._solver = None
+        super().close()

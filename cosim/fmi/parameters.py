@@ -1,0 +1,135 @@
+"""Checking the values that a user gives an FMU's parameters, before any code runs."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from cosim.errors import InputError, suggest
+from cosim.fmi.description import Fmu, Value, Variable, element_name
+from cosim.units import quantity
+
+_SET_THROUGH = re.compile(r"\(set through: (.*)\)$")
+
+
+def elements_of(array: str, names: Iterable[str]) -> list[str]:
+    """The names `array[...]` among `names`."""
+    opening = array + "["
+    return [
+        name for name in names if name.startswith(opening) and name.find("]", len(opening)) == len(name) - 1
+    ]
+
+
+def settable_names(variables: Mapping[str, Variable]) -> list[str]:
+    """The names that take a value, with each array named once."""
+    names = (name for name, variable in variables.items() if _is_settable(variable))
+    return list(dict.fromkeys(name[: name.rfind("[")] if name.endswith("]") else name for name in names))
+
+
+def check_parameters(fmu: Fmu, given: Mapping[str, Any]) -> tuple[Fmu, dict[str, Value]]:
+    """The FMU with the array sizes that `given` implies, and a value for each scalar, in its own unit."""
+    structural = {
+        name: _checked(variable, given[name])
+        for name, variable in fmu.variables.items()
+        if variable.causality == "structuralParameter" and name in given
+    }
+    fmu = fmu.resized(structural)
+    values = {}
+    for name, value in given.items():
+        for variable, scalar in _scalars(fmu.variables, name, value):
+            values[variable.name] = _checked(variable, scalar)
+    return fmu, values
+
+
+def _is_settable(variable: Variable) -> bool:
+    return variable.has_settable_start or variable.causality == "input"
+
+
+def _scalars(variables: Mapping[str, Variable], name: str, value: Any) -> Iterator[tuple[Variable, Any]]:
+    if name in variables:
+        yield variables[name], value
+        return
+    elements = elements_of(name, variables)
+    if not elements:
+        raise InputError(f"There is no parameter {name!r}.{suggest(name, settable_names(variables))}")
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        yield from ((variables[element], value) for element in elements)
+        return
+    flat = {element_name(name, subscript): scalar for subscript, scalar in _flatten(value, ())}
+    if flat.keys() != set(elements):
+        raise InputError(
+            f"{name} has {len(elements)} elements, {elements[0]} to {elements[-1]}; "
+            f"the {len(flat)} values given do not have that shape."
+        )
+    yield from ((variables[element], scalar) for element, scalar in flat.items())
+
+
+def _flatten(value: Any, subscript: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Any]]:
+    if isinstance(value, list | tuple) and len(subscript) < 32:
+        for position, item in enumerate(value, start=1):
+            yield from _flatten(item, (*subscript, position))
+    else:
+        yield subscript, value
+
+
+def _checked(variable: Variable, given: Any) -> Value:
+    name = variable.name
+    if not _is_settable(variable):
+        sources = _SET_THROUGH.search(variable.description)
+        mend = f"Set {sources[1]} instead." if sources else "Set the parameters that it follows from."
+        if variable.variability == "constant":
+            raise InputError(f"{name} is a constant and cannot be set.")
+        raise InputError(f"{name} is calculated by the model and cannot be set. {mend}")
+    try:
+        value = _typed(variable, given.item() if getattr(given, "shape", None) == () else given)
+    except (InputError, OverflowError) as error:
+        raise InputError(f"Parameter {name}: {error}") from error
+    if isinstance(value, int | float):
+        unit = f" {variable.unit}" if variable.unit not in ("", "1") else ""
+        if variable.minimum is not None and value < variable.minimum:
+            raise InputError(f"{name} = {value:g}{unit} is below its minimum of {variable.minimum:g}{unit}.")
+        if variable.maximum is not None and value > variable.maximum:
+            raise InputError(f"{name} = {value:g}{unit} is above its maximum of {variable.maximum:g}{unit}.")
+    return value
+
+
+def _typed(variable: Variable, given: Any) -> Value:
+    is_number = isinstance(given, int | float) and not isinstance(given, bool)
+    shown = repr(given)[:60]
+    if variable.choices:
+        choices = dict(variable.choices)
+        if isinstance(given, str) and given in choices:
+            return choices[given]
+        if is_number and given in choices.values():
+            return int(given)
+        raise InputError(f"{shown} is none of its choices.{suggest(str(given), choices)}")
+    match variable.type:
+        case "Real" if is_number or isinstance(given, str):
+            return quantity(given, variable.unit, variable.is_difference)
+        case "Integer" if is_number and float(given).is_integer():
+            if int(given) not in integer_range(variable.accessor):
+                raise InputError(f"{shown} does not fit into an {variable.accessor}.")
+            return int(given)
+        case "Boolean" if isinstance(given, bool):
+            return given
+        case "String" if isinstance(given, str) and "\0" not in given:
+            return given
+        case "Binary" if isinstance(given, bytes):
+            return given
+        case "Binary" if isinstance(given, str) and re.fullmatch(r"(?:[0-9a-fA-F]{2})*", given):
+            return bytes.fromhex(given)
+    wanted = {
+        "Real": "a number",
+        "Integer": "a whole number",
+        "Boolean": "true or false",
+        "String": "text",
+        "Binary": "bytes, written in hexadecimal",
+    }
+    raise InputError(f"{shown} is not {wanted[variable.type]}.")
+
+
+def integer_range(accessor: str) -> range:
+    """The values of an FMI integer type such as `UInt8`."""
+    bits = 32 if accessor == "Integer" else int(accessor.rpartition("t")[2])
+    return range(2**bits) if accessor.startswith("U") else range(-(2 ** (bits - 1)), 2 ** (bits - 1))

@@ -1,0 +1,39 @@
+"""Choosing how an FMU runs."""
+
+from cosim.errors import InputError
+from cosim.fmi.description import Fmu, InterfaceName
+from cosim.fmi.instance import Instance, Setup
+
+DEFAULT_TIMEOUT = 60.0
+
+
+def choose_interface(fmu: Fmu, wanted: InterfaceName | None) -> InterfaceName:
+    """The interface asked for, or else co-simulation if the FMU has it."""
+    if not fmu.interfaces:
+        raise InputError(f"{fmu.path} offers neither co-simulation nor model exchange. Export it with one.")
+    offered = next(iter(fmu.interfaces))
+    if wanted and wanted not in fmu.interfaces:
+        raise InputError(f"{fmu.path} has no {wanted} interface; it offers {offered}.")
+    for variable in fmu.details.modelVariables:
+        is_input_clock = variable.type == "Clock" and variable.causality == "input"
+        if is_input_clock and variable.intervalVariability != "triggered":
+            raise InputError(f"{fmu.path} needs its clock {variable.name} ticked, which is not supported.")
+    return wanted or offered
+
+
+def instantiate(setup: Setup, isolate: bool = False, timeout: float | None = None) -> Instance:
+    """Start an FMU. A `timeout`, in seconds for each call, implies a process of its own."""
+    from cosim.fmi.native import LIVE_INSTANCES
+
+    is_taken = setup.fmu.interfaces[setup.interface].once_per_process and LIVE_INSTANCES[setup.fmu.digest]
+    if isolate or timeout or is_taken:
+        from cosim.fmi.isolation import IsolatedInstance
+
+        return IsolatedInstance(setup, timeout or (DEFAULT_TIMEOUT if isolate else float("inf")))
+    if setup.interface == "model-exchange":
+        from cosim.fmi.model_exchange import ModelExchange
+
+        return ModelExchange(setup)
+    from cosim.fmi.cosimulation import CoSimulation2, CoSimulation3
+
+    return CoSimulation2(setup) if setup.fmu.version == 2 else CoSimulation3(setup)

@@ -1,0 +1,187 @@
+"""Checkpoints on disk, from which a killed run goes on to the same result, bit for bit."""
+
+import base64
+import hashlib
+import json
+import os
+import shutil
+import time
+import zlib
+from pathlib import Path
+from typing import Any
+
+from cosim.errors import InputError
+from cosim.files import replacing
+from cosim.fmi import State
+from cosim.master.engine import EngineState
+from cosim.master.runner import RunnerState
+from cosim.master.session import Session, Snapshot
+from cosim.master.user_code import load_state, save_state
+
+FORMAT = 1
+_STATE, _NUMBERS, _OBJECTS = "state.json", "numbers.bin", "objects.jsonl"
+
+
+class Checkpoints:
+    """Keeps a run's latest state in `folder`. Pass `save_if_due` to `Session.run` as `on_step`.
+
+    New rows are appended and only the state is rewritten, so a checkpoint costs the same early and late.
+    `identity` is any text that must be the same on resuming, such as the controller's options.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        session: Session,
+        controller: object = None,
+        identity: str = "",
+        interval: float = 5.0,
+    ) -> None:
+        self._folder, self._session, self._controller = folder, session, controller
+        self._identity = _fingerprint(session, identity)
+        self._interval = interval
+        self._due = time.monotonic() + interval
+        self._rows = 0
+        self._written = {_NUMBERS: (0, 0), _OBJECTS: (0, 0)}  # length and checksum
+        self.obstacle: str | None = None  # why none can be written, once that is known
+
+    def save_if_due(self, _: object = None) -> None:
+        if time.monotonic() >= self._due:
+            self.save()
+
+    def save(self) -> None:
+        self._due = time.monotonic() + self._interval
+        session = self._session
+        controller = "null" if self._controller is None else save_state(self._controller)
+        if controller is None:
+            self.obstacle = "The controller's attributes are not plain data; give it get_state and set_state."
+            return
+        # Without states, resuming replays the recorded commands.
+        has_states = all(m.can_serialise_state for m in session.system.members.values())
+        engine = (
+            _dump_engine(session.snapshot().engine) if has_states and not session.rollback_fault else None
+        )
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._append_rows()
+            content = {"identity": self._identity, "row": session.row, "written": self._written}
+            body = json.dumps(content | {"controller": controller, "engine": engine}, default=_dump_bytes)
+            with replacing(self._folder / _STATE) as draft:
+                header = json.dumps({"format": FORMAT, "checksum": zlib.crc32(body.encode())})
+                _write_at(draft, 0, f"{header}\n{body}".encode())
+        except OSError as error:
+            raise InputError(f"Cannot write a checkpoint to {self._folder}: {error.strerror}.") from error
+
+    def _append_rows(self) -> None:
+        """All but the present row, whose commands are still open."""
+        recorder, row = self._session.recorder, self._session.row
+        if row < self._rows:
+            self._rows, self._written = 0, dict.fromkeys(self._written, (0, 0))
+        lines = (
+            json.dumps(objects, default=_dump_bytes) + "\n" for objects in recorder.objects[self._rows : row]
+        )
+        new = {_NUMBERS: recorder.table[self._rows : row].tobytes(), _OBJECTS: "".join(lines).encode()}
+        for name, data in new.items():
+            length, checksum = self._written[name]
+            _write_at(self._folder / name, length, data)
+            self._written[name] = length + len(data), zlib.crc32(data, checksum)
+        self._rows = row
+
+    def resume(self) -> bool:
+        """Bring a new session, and its started controller, to the checkpoint. False if there is none."""
+        if not (self._folder / _STATE).exists():
+            return False
+        try:
+            content, files = self._read()
+        except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
+            raise InputError(
+                f"The checkpoint in {self._folder} is damaged. Run again from the start."
+            ) from error
+        session, row = self._session, content["row"]
+        recorder = session.recorder.branch(0)
+        recorder.table.reshape(-1).view("u1")[: len(files[_NUMBERS])] = memoryview(files[_NUMBERS])
+        recorder.objects = [
+            json.loads(line, object_hook=_load_bytes) for line in files[_OBJECTS].splitlines()
+        ]
+        if content["engine"]:
+            session.restore(Snapshot(row, session.layout, _load_engine(content["engine"]), recorder))
+        else:
+            for past in range(row):
+                session.advance(recorder.values_at(past, session.commands))
+        if self._controller is not None:
+            load_state(self._controller, content["controller"])
+        self._rows, self._written = (
+            row,
+            {name: (size, crc) for name, (size, crc) in content["written"].items()},
+        )
+        return True
+
+    def _read(self) -> tuple[dict[str, Any], dict[str, bytes]]:
+        first_line, _, body = (self._folder / _STATE).read_bytes().partition(b"\n")
+        header = json.loads(first_line)
+        if header["format"] != FORMAT:
+            raise InputError(
+                f"The checkpoint in {self._folder} is of another version. Run again from the start."
+            )
+        if header["checksum"] != zlib.crc32(body):
+            raise ValueError(_STATE)
+        content = json.loads(body, object_hook=_load_bytes)
+        if content["identity"] != self._identity:
+            raise InputError(
+                f"The checkpoint in {self._folder} is of another run: its models, parameters, inputs, time "
+                "or controller differ. Resume with the same ones, or run again from the start."
+            )
+        files = {}
+        for name in self._written:
+            length, checksum = content["written"][name]
+            with (self._folder / name).open("rb") as file:
+                files[name] = file.read(length)  # a kill may have left more behind it
+            if zlib.crc32(files[name]) != checksum:
+                raise ValueError(name)
+        return content, files
+
+    def remove(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _fingerprint(session: Session, identity: str) -> str:
+    system = session.system
+    setups = [(m.setup.parameters, m.setup.tolerance) for m in system.members.values() if m.setup]
+    blocks = [getattr(source, "parameters", None) for source in system.blocks.values()]
+    facts = (identity, session.layout, session.commands, system.coupling, setups, blocks)
+    digest = hashlib.sha256(repr(facts).encode())
+    for values in session.inputs.values():
+        digest.update(values.tobytes())
+    return digest.hexdigest()
+
+
+def _write_at(path: Path, position: int, data: bytes) -> None:
+    with path.open("ab") as file:
+        file.truncate(position)
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _dump_bytes(data: bytes) -> dict[str, str]:
+    return {"base64": base64.b64encode(data).decode()}
+
+
+def _load_bytes(table: dict[str, Any]) -> Any:
+    is_bytes = table.keys() == {"base64"} and isinstance(table["base64"], str)
+    return base64.b64decode(table["base64"]) if is_bytes else table
+
+
+def _dump_engine(state: EngineState) -> list[Any]:
+    runners = {
+        name: [each.instance.data, each.instance.time, each.instance.next_event, each.inputs]
+        for name, each in state.runners.items()
+    }
+    return [state.tick, state.values, runners]
+
+
+def _load_engine(dumped: list[Any]) -> EngineState:
+    tick, values, runners = dumped
+    return EngineState(
+        tick, values, {name: RunnerState(State(*each[:3]), each[3]) for name, each in runners.items()}
+    )

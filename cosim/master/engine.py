@@ -1,0 +1,255 @@
+"""The master algorithm: it steps the members and carries values between them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+from cosim.clock import Clock
+from cosim.errors import InputError, RunError
+from cosim.master import fixed_point
+from cosim.master.ordering import step_order, transfer_order
+from cosim.master.runner import SUBSTEP_LIMIT, Runner, RunnerState, whole_ratio
+from cosim.master.signals import Link, Port
+from cosim.master.system import System
+
+LOOP_TOLERANCE = 1e-9
+# Looser, because each member's own solver adds noise to what is iterated.
+COUPLING_TOLERANCE = 1e-6
+
+Action = Callable[[], None]
+
+
+@dataclass(frozen=True)
+class EngineState:
+    tick: int
+    values: list[Any]
+    runners: dict[str, RunnerState]
+
+
+class Engine:
+    """Every value that is exchanged, fed in or watched has a slot in the list `values`.
+
+    All orders are worked out once, so a step is a run through two lists of prepared calls.
+    """
+
+    def __init__(
+        self, system: System, clock: Clock, fed: Iterable[Port], watched: Iterable[Port], refinement: int = 1
+    ) -> None:
+        self._system, self._clock = system, clock
+        self._exchanges = _exchanges(system, clock) * refinement
+        self._size = clock.step / self._exchanges
+        self.tick = 0
+        self.values: list[Any] = []
+        self._links = list(system.wiring.links.values())
+        self.runners = self._runners(fed, watched, refinement)
+        self._settling = self._plan_settling()
+        self._sweep, backward = self._plan_sweep()
+        self._backward = self._unknowns(backward)
+        self._is_iterated = system.coupling.method == "iterated" and bool(backward)
+
+    def _runners(self, fed: Iterable[Port], watched: Iterable[Port], refinement: int) -> dict[str, Runner]:
+        members = self._system.members
+        written = dict.fromkeys([*fed, *(link.target for link in self._links)])
+        read = dict.fromkeys([*(link.source for link in self._links), *watched])
+        variables: dict[str, tuple[list[Any], list[Any]]] = {name: ([], []) for name in members}
+        for port in written | read:
+            variables[port.member][port not in written].append(self._system.wiring.variable(port))
+        return {
+            name: Runner(members[name], self.values, *variables[name], self._size, refinement)
+            for name in step_order(members, self._links)
+        }
+
+    def _slots(self, link: Link) -> tuple[int, int]:
+        source, target = (
+            self.runners[port.member].slots[port.variable] for port in (link.source, link.target)
+        )
+        return source, target
+
+    def _sources(self, links: Iterable[Link]) -> list[Runner]:
+        return [self.runners[name] for name in dict.fromkeys(link.source.member for link in links)]
+
+    def _transfer(self, links: Sequence[Link]) -> Action:
+        """A call that brings the links' outputs up to date and copies them to the inputs' slots."""
+        values, refreshes = self.values, [runner.refresh for runner in self._sources(links)]
+        plain = [self._slots(link) for link in links if (link.factor, link.offset) == (1, 0)]
+        scaled = [(*self._slots(link), link) for link in links if (link.factor, link.offset) != (1, 0)]
+
+        def transfer() -> None:
+            for refresh in refreshes:
+                refresh()
+            for source, target in plain:
+                values[target] = values[source]
+            for source, target, link in scaled:
+                values[target] = link.factor * values[source] + link.offset
+
+        return transfer
+
+    def _plan_settling(self) -> list[Action]:
+        actions = []
+        for links, is_loop in transfer_order(self._system.members, self._links):
+            actions.append(self._loop(links) if is_loop else self._transfer(links))
+        return actions + [runner.refresh for runner in self.runners.values()]
+
+    def _plan_sweep(self) -> tuple[list[tuple[Runner, Action | None]], list[Link]]:
+        """Each member with the transfer that follows its step, and the links that point to an earlier one."""
+        position = {name: index for index, name in enumerate(self.runners)}
+        forward: dict[str, list[Link]] = {name: [] for name in self.runners}
+        backward = []
+        for link in self._links:
+            is_block = self._system.members[link.source.member].setup is None
+            if self._system.coupling.method == "jacobi" or is_block:
+                continue  # held over the step
+            is_forward = position[link.source.member] < position[link.target.member]
+            (forward[link.source.member] if is_forward else backward).append(link)
+        sweep = [
+            (self.runners[name], self._transfer(links) if links else None) for name, links in forward.items()
+        ]
+        return sweep, backward
+
+    def _solve(self, unknowns: "_Unknowns", respond: Callable[[list[Any]], None], tolerance: float) -> bool:
+        """Find values for some inputs that the system, given them by `respond`, sends back unchanged."""
+
+        def image(guess: list[Any]) -> list[Any]:
+            respond(guess)
+            unknowns.transfer()
+            returned = unknowns.get()
+            unknowns.put(guess)
+            return returned
+
+        coupling = self._system.coupling
+        tolerance = coupling.tolerance or tolerance
+        return fixed_point.solve(image, unknowns.get(), unknowns.nominals, tolerance, coupling.iterations)
+
+    def _unknowns(self, links: Sequence[Link]) -> "_Unknowns":
+        targets = [self._system.wiring.variable(link.target) for link in links]
+        nominals = [target.nominal if target.type == "Real" else None for target in targets]
+        names = ", ".join(map(str, links[:8])) + (" and others" if len(links) > 8 else "")
+        return _Unknowns(
+            self.values, [self._slots(link)[1] for link in links], nominals, self._transfer(links), names
+        )
+
+    def _loop(self, links: Sequence[Link]) -> Action:
+        unknowns = self._unknowns(links)
+
+        def solve_loop() -> None:
+            try:
+                unknowns.transfer()
+                if self._solve(unknowns, unknowns.put, LOOP_TOLERANCE):
+                    return
+                cause = "Give its inputs start values near a solution, or break it with a state."
+            except RunError as error:
+                cause = str(error)
+            raise RunError(
+                f"Cannot solve the algebraic loop {unknowns.names} at t = {self.time:.10g} s. {cause}"
+            )
+
+        return solve_loop
+
+    @property
+    def time(self) -> float:
+        return self._clock.start + self.tick * self._size
+
+    def start(self) -> None:
+        """Initialise all members together, with the values that are in the table."""
+        # Steps that are no whole numbers add up to a little more than the stop time.
+        stop = self._clock.stop + (0 if float(self._size).is_integer() else 1e-10 * self._clock.step)
+        linked: dict[str, set[str]] = {name: set() for name in self.runners}
+        for link in self._links:
+            linked[link.source.member].add(link.source.variable)
+        for name, runner in self.runners.items():
+            runner.enter_initialisation(self._clock.start, stop, linked[name])
+        self.settle()
+        if self._links:  # here an output can also depend on an input through a state's initial equation
+            self._loop(self._links)()
+            self.settle()
+        for runner in self.runners.values():
+            runner.exit_initialisation()
+        self.settle()
+
+    def settle(self) -> None:
+        """Make all inputs and outputs agree at the present instant."""
+        for action in self._settling:
+            action()
+
+    def advance(self) -> None:
+        """Take one step of the clock from a settled state. The caller feeds new values and settles."""
+        for exchange in range(self._exchanges):
+            if exchange:
+                self.settle()
+            if self._is_iterated:
+                self._iterate()
+            else:
+                self._step_all()
+            self.tick += 1
+
+    def _step_all(self) -> None:
+        tick = self.tick
+        time = self._clock.start + tick * self._size
+        for runner, transfer in self._sweep:
+            runner.step(time, tick)
+            if transfer:
+                transfer()
+
+    def _iterate(self) -> None:
+        """Repeat the step until every member has been given the values at its end."""
+        before, is_first = self.save(), True
+
+        def step_with(guess: list[Any]) -> None:
+            nonlocal is_first
+            if not is_first:
+                self.load(before)
+            is_first = False
+            self._backward.put(guess)
+            self._step_all()
+
+        if not self._solve(self._backward, step_with, COUPLING_TOLERANCE):
+            raise RunError(
+                f"The iterated coupling {self._backward.names} does not converge at t = {self.time:.10g} s. "
+                "Set a smaller coupling.step or a larger coupling.tolerance."
+            )
+
+    def save(self) -> EngineState:
+        return EngineState(
+            self.tick, self.values[:], {name: each.save() for name, each in self.runners.items()}
+        )
+
+    def load(self, state: EngineState) -> None:
+        for name, runner in self.runners.items():
+            runner.load(state.runners[name], state.tick)
+        self.values[:] = state.values
+        self.tick = state.tick
+
+    def close(self) -> None:
+        with ExitStack() as stack:
+            for runner in self.runners.values():
+                stack.callback(runner.close)
+
+
+@dataclass(frozen=True)
+class _Unknowns:
+    """The inputs at the ends of some links."""
+
+    values: list[Any]
+    slots: list[int]
+    nominals: list[float | None]
+    transfer: Action
+    names: str
+
+    def get(self) -> list[Any]:
+        return [self.values[slot] for slot in self.slots]
+
+    def put(self, guess: list[Any]) -> None:
+        for slot, value in zip(self.slots, guess, strict=True):
+            self.values[slot] = value
+
+
+def _exchanges(system: System, clock: Clock) -> int:
+    """The coupling steps in one step of the clock."""
+    step = system.coupling.step or clock.step
+    count = whole_ratio(clock.step, step)
+    if not count:
+        raise InputError(f"coupling.step, {step:g} s, must divide the run's step of {clock.step:g} s.")
+    if count > SUBSTEP_LIMIT:
+        raise InputError(f"coupling.step fits more than {SUBSTEP_LIMIT} times into the run's step. Raise it.")
+    return count

@@ -1,0 +1,268 @@
+"""One run of a system: stepped by hand, by a controller, or by a server."""
+
+import hashlib
+import uuid
+import weakref
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from cosim.clock import Clock
+from cosim.errors import CosimError, InputError, RunError, suggest
+from cosim.fmi import elements_of
+from cosim.master.engine import EngineState
+from cosim.master.plant import Plant
+from cosim.master.protocols import Controller, Observation
+from cosim.master.recorder import Recorder
+from cosim.master.rollback_check import rollback_fault
+from cosim.master.settings import Command
+from cosim.master.system import System
+from cosim.master.user_code import describe_error
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A session at one row, with its parameters and the rows before."""
+
+    row: int
+    layout: str  # tells snapshots of different systems apart
+    engine: EngineState = field(repr=False)
+    recorder: Recorder = field(repr=False)
+    owner: str | None = None  # the session, if some states live inside its instances
+
+    @property
+    def states(self) -> dict[str, bytes]:
+        """Each member's serialised state."""
+        return {name: runner.instance.data for name, runner in self.engine.runners.items()}
+
+    def with_states(self, states: Mapping[str, bytes]) -> "Snapshot":
+        """The same moment with other serialised states for some members."""
+        runners = dict(self.engine.runners)
+        for name, data in states.items():
+            instance = replace(runners[name].instance, data=data)
+            runners[name] = replace(runners[name], instance=instance, is_stale=True)
+        return replace(self, engine=replace(self.engine, runners=runners))
+
+
+class Session:
+    """Starts the system at the clock's start.
+
+    `inputs` hold one value a row, held over the step. `record` defaults to every output and connected
+    input; inputs and commands are always recorded.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        clock: Clock,
+        inputs: Mapping[str, ArrayLike] | None = None,
+        commands: Mapping[str, Command] | None = None,
+        record: Sequence[str] | None = None,
+        *,
+        refinement: int = 1,
+    ) -> None:
+        self.system, self.clock, self.row = system, clock, 0
+        self.inputs = {name: _series(name, values, clock) for name, values in (inputs or {}).items()}
+        self.commands = dict(commands or {})
+        self._check_commands()
+        fed = [*self.inputs, *self.commands]
+        names = list(dict.fromkeys([*self._recorded(record), *fed]))
+        self.plant = Plant(system, clock, fed, names, refinement)
+        signals = {name: system.wiring.find(name) for name in names}
+        self.units = {name: signal.unit if signal else "" for name, signal in signals.items()}
+        self.recorder = Recorder(
+            clock,
+            {
+                name: (
+                    self.plant.slots[name],
+                    None if name in fed or not s else system.wiring.variable(s.ports[0]),
+                )
+                for name, s in signals.items()
+            },
+        )
+        self._data = np.empty((clock.steps + 1, len(self.inputs)))
+        for column, values in enumerate(self.inputs.values()):
+            self._data[:, column] = values[: clock.steps + 1]
+        self._defaults = [float(command.default) for command in self.commands.values()]
+        self._applied = self._defaults
+        self._failure: str | None = None
+        self._id = uuid.uuid4().hex
+        weakref.finalize(self, self.plant.close)
+        system.sessions.add(self)
+        self.plant.start(self.fed_at(0, self._defaults))
+        self.recorder.write(0, self.plant.values)
+        if system.coupling.method == "iterated":
+            self.require_rollback("Iterated coupling")
+
+    def _check_commands(self) -> None:
+        for name in self.commands:
+            if name in self.inputs:
+                raise InputError(f"{name} is both an input with data and a command. Make it one of them.")
+            if self.system.wiring.find(name) is None:
+                known = [key for key, signal in self.system.signals.items() if signal.causality == "input"]
+                raise InputError(f"The command {name!r} is no input of the system.{suggest(name, known)}")
+
+    def _recorded(self, record: Sequence[str] | None) -> list[str]:
+        signals, links = self.system.signals, self.system.wiring.links
+        if record is None:
+            record = [name for name, s in signals.items() if s.causality == "output" or s.ports[0] in links]
+        names = [
+            each for name in record for each in (name not in signals and elements_of(name, signals)) or [name]
+        ]
+        if "time" in (*names, *self.inputs, *self.commands):
+            raise InputError("A signal cannot be named 'time'. Rename it, or give its FMU a prefix.")
+        return names
+
+    def fed_at(self, row: int, commands: list[float] | None = None) -> list[float]:
+        """The inputs at a row, followed by the commands (by default their defaults)."""
+        data: list[float] = self._data[row].tolist() if self.inputs else []
+        return data + (self._defaults if commands is None else commands)
+
+    def observe(self) -> Observation:
+        return Observation(self.plant, self.row)
+
+    def advance(self, commands: Mapping[str, float] | None = None) -> None:
+        """Apply the commands and take one step. Bad commands leave the session as it was."""
+        row, plant = self.row, self.plant
+        if self._failure:
+            raise RunError(f"The run cannot go on after its failure. {self._failure}")
+        if row >= self.clock.steps:
+            raise RunError(f"The run has reached its stop at t = {self.clock.stop:.10g} s.")
+        applied = self._defaults if commands is None else self._checked(commands)
+        try:
+            if applied != self._applied:
+                plant.feed(self.fed_at(row, applied))
+                self.recorder.write(row, plant.values)
+                self._applied = applied
+            plant.advance(self.fed_at(row + 1, applied))
+        except BaseException as error:
+            self._failure = str(error) or "It was interrupted."
+            raise
+        self.recorder.write(row + 1, plant.values)
+        self.row = row + 1
+
+    def _checked(self, commands: Mapping[str, float]) -> list[float]:
+        def refusal(cause: str) -> RunError:
+            return RunError(f"At t = {self.clock.start + self.row * self.clock.step:.10g} s {cause}")
+
+        if not isinstance(commands, Mapping):
+            raise refusal(f"the controller returned {type(commands).__name__}, not a dict of commands.")
+        applied = dict(zip(self.commands, self._defaults, strict=True))
+        for name, given in commands.items():
+            if (limits := self.commands.get(name)) is None:
+                hint = suggest(str(name), self.commands) or " Declare it as [commands.NAME]."
+                raise refusal(f"the controller set {name!r}, which is no command.{hint}")
+            try:
+                value = float("nan") if isinstance(given, str | bytes) else float(given)
+            except (TypeError, ValueError, OverflowError):
+                value = float("nan")
+            if value - value != 0:
+                raise refusal(f"the command {name} is {given!r:.60}, not a finite number.")
+            if not limits.minimum <= value <= limits.maximum:
+                raise refusal(
+                    f"the command {name} is {value!r}, outside {limits.minimum:g} to {limits.maximum:g}."
+                )
+            applied[name] = value
+        return list(applied.values())
+
+    def run(
+        self, controller: Controller | None = None, on_step: Callable[["Session"], object] | None = None
+    ) -> None:
+        """Step to the stop, calling `on_step(session)` after each step. After a failure `frame` still works."""
+        for _ in range(self.row, self.clock.steps):
+            self.advance(None if controller is None else self._ask(controller))
+            if on_step:
+                on_step(self)
+
+    def _ask(self, controller: Controller) -> Mapping[str, float]:
+        seen = self.observe()
+        try:
+            commands: Mapping[str, float] | None = controller.step(seen)
+        except CosimError:
+            raise
+        except Exception as error:
+            raise RunError(
+                f"The controller failed at t = {seen.time:.10g} s: {describe_error(error)}"
+            ) from error
+        if commands is None:
+            raise RunError(
+                "The controller's step returned nothing. Return a dict of commands, even if empty."
+            )
+        return commands
+
+    def frame(self) -> pd.DataFrame:
+        """The rows so far. The last holds the commands of the step before it."""
+        return self.recorder.frame(self.row + 1)
+
+    @cached_property
+    def layout(self) -> str:
+        """The same for two sessions if, and only if, one can take the other's snapshots."""
+        clock, system = self.clock, self.system
+        members = [(m.name, m.digest, m.step, m.setup and m.setup.interface) for m in system.members.values()]
+        facts: list[Any] = [
+            members,
+            list(system.wiring.links.values()),
+            system.coupling.step,
+            self.plant.slots,
+        ]
+        facts += [float(clock.start), float(clock.step), clock.steps, list(self.commands)]
+        return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+    @cached_property
+    def rollback_fault(self) -> str | None:
+        """Why the system cannot go back to a saved state, or None if it can."""
+        return rollback_fault(self)
+
+    def require_rollback(self, purpose: str) -> None:
+        if self.rollback_fault:
+            raise InputError(f"{purpose} needs to save and restore the system's state. {self.rollback_fault}")
+
+    def snapshot(self) -> Snapshot:
+        self.require_rollback("A snapshot")
+        if self._failure:
+            raise RunError(f"A failed run has no state to save. {self._failure}")
+        is_portable = all(member.can_serialise_state for member in self.system.members.values())
+        return Snapshot(
+            self.row, self.layout, self.plant.save(), self.recorder, None if is_portable else self._id
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Return to a snapshot of this system, also after a failure. Its parameters return with it."""
+        if snapshot.layout != self.layout:
+            raise InputError("The snapshot is of another system: its FMUs, signals or clock differ.")
+        if snapshot.owner not in (None, self._id):
+            raise InputError("The snapshot fits only its own session, as an FMU cannot serialise its state.")
+        self._failure = "A snapshot could not be restored."
+        self.plant.load(snapshot.engine)
+        self.recorder = snapshot.recorder.branch(snapshot.row)
+        self.recorder.write(snapshot.row, self.plant.values)
+        self._applied = self.plant.fed()[len(self.inputs) :]
+        self.row, self._failure = snapshot.row, None
+
+    def close(self) -> None:
+        """Free the FMUs. The recorded rows stay."""
+        self.plant.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _series(name: str, given: ArrayLike, clock: Clock) -> NDArray[np.float64]:
+    values = np.asarray(given, dtype=np.float64)
+    if values.ndim != 1 or len(values) <= clock.steps:
+        raise InputError(
+            f"Input {name} needs {clock.steps + 1} values, one for each row; it has {values.size}."
+        )
+    if (bad := np.flatnonzero(~np.isfinite(values[: clock.steps + 1]))).size:
+        raise InputError(
+            f"Input {name} is {values[bad[0]]} at t = {clock.start + bad[0] * clock.step:.10g} s."
+        )
+    return values

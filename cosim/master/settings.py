@@ -1,0 +1,75 @@
+"""The tables of a scenario file that describe a system."""
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+from pydantic.dataclasses import dataclass
+
+from cosim.settings import Settings
+
+
+class FmuSettings(Settings):
+    """`[fmus.NAME]`: an FMU file, or a Modelica model to compile."""
+
+    file: Path | None = None
+    model: str | None = None
+    source: Path | list[Path] | None = None
+    parameters: dict[str, Any] = {}
+    prefix: str | None = None  # of its signals' names; "NAME." by default
+    step: float | None = Field(None, gt=0)  # s; a divisor or a multiple of the coupling step
+    interface: Literal["co-simulation", "model-exchange"] | None = None
+    fmi: Literal[2, 3] = 2  # the version that `model` is compiled to
+    tolerance: float | None = Field(None, gt=0, lt=1)
+    isolate: bool = False
+    timeout: float | None = Field(None, gt=0)  # s of wall time for one call; implies `isolate`
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if (self.file is None) == (self.model is None):
+            raise ValueError("give either `file` (an FMU) or `model` (a Modelica model)")
+        if self.file and self.source:
+            raise ValueError("`source` belongs with `model`, not with `file`")
+        return self
+
+
+class BlockSettings(Settings):
+    """`[blocks.NAME]`: a Python class beside the FMUs, built with `parameters` as keyword arguments."""
+
+    use: Path  # file.py:Class
+    parameters: dict[str, Any] = {}
+    prefix: str | None = None
+    step: float | None = Field(None, gt=0)
+
+
+class Connection(Settings):
+    """`[[connections]]`: the input gets `factor * output + offset`, after the units are converted."""
+
+    source: str = Field(alias="from")
+    target: str = Field(alias="to")
+    factor: float = 1.0
+    offset: float = 0.0
+    convert_units: bool = True
+
+
+class CouplingSettings(Settings):
+    """`[coupling]`: how, and how often, the members exchange values."""
+
+    method: Literal["gauss-seidel", "jacobi", "iterated"] = "gauss-seidel"
+    step: float | None = Field(None, gt=0)  # s; a divisor of the run's step, which is the default
+    tolerance: float | None = Field(None, gt=0, lt=1)  # relative, for loops and iterated coupling
+    iterations: int = Field(50, ge=1, le=10_000)
+    check: bool = False  # run again with half the step, and report the difference
+
+
+@dataclass(frozen=True, config=ConfigDict(extra="forbid"))
+class Command:
+    """`[commands.NAME]`: an input that a controller may set."""
+
+    default: float
+    minimum: float = float("-inf")
+    maximum: float = float("inf")
+
+    def __post_init__(self) -> None:
+        if not self.minimum <= self.default <= self.maximum or abs(self.default) == float("inf"):
+            raise ValueError("`default` must be a number between `minimum` and `maximum`")

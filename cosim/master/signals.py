@@ -1,0 +1,189 @@
+"""The names under which a system's variables are known, and the checked links between them."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cosim.errors import InputError, suggest
+from cosim.fmi import BaseUnit, Value, Variable, elements_of
+from cosim.master.members import Member
+from cosim.master.settings import Connection
+from cosim.units import conversion
+
+# When members share a name, the first of these kinds owns it.
+_PRECEDENCE = ("output", "input", "parameter")
+
+
+class Port(NamedTuple):
+    member: str
+    variable: str
+
+    def __str__(self) -> str:
+        return f"{self.member}.{self.variable}"
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """A named variable. It has several ports if several members have an input or a parameter of that name."""
+
+    name: str
+    unit: str
+    description: str
+    causality: str
+    type: str
+    start: Value | None
+    minimum: float | None
+    maximum: float | None
+    ports: tuple[Port, ...]
+
+
+@dataclass(frozen=True)
+class Link:
+    """`target` gets `factor * source + offset`."""
+
+    source: Port
+    target: Port
+    factor: float = 1.0
+    offset: float = 0.0
+
+    def __str__(self) -> str:
+        return f"{self.source} -> {self.target}"
+
+
+class Wiring:
+    """Names every variable, and links outputs to the inputs that are connected to them or share their name."""
+
+    def __init__(self, members: Mapping[str, Member], connections: Iterable[Connection]) -> None:
+        self._members = members
+        self.signals: dict[str, Signal] = {}
+        self._namesakes: dict[str, list[Port]] = {}
+        for member in members.values():
+            for name in member.variables:
+                self._namesakes.setdefault(member.prefix + name, []).append(Port(member.name, name))
+        for name, ports in self._namesakes.items():
+            self._name(name, ports)
+        self.links: dict[Port, Link] = {}  # by target
+        for connection in connections:
+            self._connect(connection)
+        for name, ports in self._namesakes.items():
+            if len(ports) > 1 and name in self.signals and self.signals[name].causality == "output":
+                for target in self._of_kind(ports, "input"):
+                    if target not in self.links:
+                        self.links[target] = self.link(self.signals[name].ports[0], target)
+
+    def variable(self, port: Port) -> Variable:
+        return self._members[port.member].variables[port.variable]
+
+    def find(self, name: str) -> Signal | None:
+        """The signal of that name. `MEMBER.variable` always works, whatever the member's prefix."""
+        if name in self.signals:
+            return self.signals[name]
+        member, _, variable = name.partition(".")
+        if member in self._members and variable in self._members[member].variables:
+            return self._signal(name, [Port(member, variable)])
+        return None
+
+    def unknown(self, name: str, known: Iterable[str]) -> str:
+        """Why there is no such signal, and what the user may have meant."""
+        if ports := self._namesakes.get(name):
+            return f"{name!r} is ambiguous. Write {' or '.join(map(str, ports))}."
+        return f"There is no signal {name!r}.{suggest(name, known)}"
+
+    def _of_kind(self, ports: Sequence[Port], causality: str) -> list[Port]:
+        return [port for port in ports if self.variable(port).causality == causality]
+
+    def _name(self, name: str, ports: list[Port]) -> None:
+        owners = ports
+        if len(ports) > 1:
+            owners = next(filter(None, (self._of_kind(ports, kind) for kind in _PRECEDENCE)), [])
+            if len(owners) > 1 and self.variable(owners[0]).causality == "output":
+                raise InputError(
+                    f"{owners[0]} and {owners[1]} are both outputs named {name!r}. Give the FMUs different prefixes."
+                )
+        if owners:
+            self.signals[name] = self._signal(name, owners)
+
+    def _signal(self, name: str, ports: Sequence[Port]) -> Signal:
+        v = self.variable(ports[0])
+        return Signal(
+            name, v.unit, v.description, v.causality, v.type, v.start, v.minimum, v.maximum, tuple(ports)
+        )
+
+    def _connect(self, connection: Connection) -> None:
+        sources, targets = self._end(connection.source, "output"), self._end(connection.target, "input")
+        if sources.keys() != targets.keys():
+            raise InputError(
+                f"Cannot connect {connection.source} to {connection.target}: their shapes differ "
+                f"({len(sources)} and {len(targets)} elements)."
+            )
+        for subscript, ports in targets.items():
+            for target in ports:
+                source = sources[subscript][0]
+                if target in self.links:
+                    raise InputError(
+                        f"{target} is connected twice: to {self.links[target].source} and {source}."
+                    )
+                self.links[target] = self.link(source, target, connection)
+
+    def _end(self, name: str, causality: str) -> dict[str, list[Port]]:
+        """The ports at one end of a connection, by subscript."""
+        names = [name] if name in self._namesakes or self.find(name) else elements_of(name, self._namesakes)
+        if not names:
+            known = (key for key, ports in self._namesakes.items() if self._of_kind(ports, causality))
+            raise InputError(f"Cannot connect {name!r}: there is no such {causality}.{suggest(name, known)}")
+        ends = {}
+        for element in names:
+            ports = self._namesakes.get(element) or [Port(*element.split(".", 1))]
+            if not (fitting := self._of_kind(ports, causality)):
+                raise InputError(
+                    f"Cannot connect {element}: its causality is {self.variable(ports[0]).causality}. "
+                    "A connection runs `from` an output `to` an input."
+                )
+            ends[element.removeprefix(name)] = fitting
+        return ends
+
+    def link(self, source: Port, target: Port, connection: Connection | None = None) -> Link:
+        """The link between two ports, if their types and units agree."""
+        given, wanted = self.variable(source), self.variable(target)
+        refusal = f"Cannot connect {source} to {target}"
+        if given.type != wanted.type:
+            raise InputError(f"{refusal}: one is {given.type}, the other {wanted.type}.")
+        factor, offset = 1.0, 0.0
+        if (
+            given.type == "Real"
+            and given.unit
+            and wanted.unit
+            and (not connection or connection.convert_units)
+        ):
+            try:
+                factor, offset = self._conversion(source, target)
+            except InputError as error:
+                raise InputError(f"{refusal}. {error}") from error
+        if connection and (connection.factor, connection.offset) != (1, 0):
+            if given.type != "Real":
+                raise InputError(f"{refusal} with a factor or an offset: they are {given.type}.")
+            factor, offset = connection.factor * factor, connection.factor * offset + connection.offset
+        return Link(source, target, factor, offset)
+
+    def _conversion(self, source: Port, target: Port) -> tuple[float, float]:
+        given, wanted = self.variable(source), self.variable(target)
+        is_difference = given.is_difference or wanted.is_difference
+        try:
+            return conversion(given.unit, wanted.unit, is_difference)
+        except InputError:
+            # A unit with a private name can still be converted if both FMUs define theirs in SI units.
+            defined = list(self._base_units(source, target))
+            if (
+                len(defined) < 2
+                or defined[0].exponents != defined[1].exponents
+                or not any(defined[0].exponents)
+            ):
+                raise
+            offset = 0.0 if is_difference else defined[0].offset - defined[1].offset
+            return defined[0].factor / defined[1].factor, offset / defined[1].factor
+
+    def _base_units(self, *ports: Port) -> Iterator[BaseUnit]:
+        for port in ports:
+            setup = self._members[port.member].setup
+            if setup and (unit := setup.fmu.base_units.get(self.variable(port).unit)) and unit.factor:
+                yield unit

@@ -1,0 +1,37 @@
+"""Estimating the error that the coupling step causes."""
+
+import numpy as np
+import pandas as pd
+
+from cosim.master.session import Session
+
+
+def coupling_error(session: Session) -> pd.DataFrame:
+    """Repeat the session's rows with every step halved, and compare each recorded number, worst first.
+
+    Inputs and commands stay the same, so the difference is the coupling's alone. Holding values over
+    a step is of first order, so the `error` of the session's own results is about twice the largest
+    `difference`. `relative` is that error over the range of the signal.
+    """
+    recorder, rows = session.recorder, session.row + 1
+    with Session(
+        session.system, session.clock, session.inputs, session.commands, recorder.names, refinement=2
+    ) as finer:
+        for row in range(session.row):
+            finer.advance(recorder.values_at(row, session.commands))
+    coarse, fine = recorder.table[:rows], finer.recorder.table[:rows]
+    difference = np.abs(coarse - fine).max(axis=0)
+    spread = np.maximum(np.ptp(coarse, axis=0), np.ptp(fine, axis=0))
+    # A constant signal's range is only rounding.
+    scale = np.maximum(spread, np.maximum(1e-6 * np.abs(fine).max(axis=0), 1e-300))
+    names = recorder.numeric_names
+    table = pd.DataFrame(
+        {
+            "unit": [session.units[name] for name in names],
+            "difference": difference,
+            "error": 2 * difference,
+            "relative": 2 * difference / scale,
+        },
+        index=pd.Index(names, name="signal"),
+    )
+    return table.drop([*session.inputs, *session.commands]).sort_values("relative", ascending=False)

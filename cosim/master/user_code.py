@@ -1,0 +1,74 @@
+"""Users' Python classes: loading them from a file, reporting their errors and saving their state."""
+
+import hashlib
+import importlib.util
+import json
+import sys
+import traceback
+from pathlib import Path
+from typing import Any
+
+from cosim.errors import InputError, suggest
+from cosim.files import read_text
+
+_SOURCE_LIMIT_BYTES = 10_000_000
+
+
+def split_class_path(use: Path | str) -> tuple[Path, str]:
+    file, _, name = str(use).rpartition(":")
+    if not file.endswith(".py") or not name.isidentifier():
+        raise InputError(f"Write {str(use)!r} as file.py:Class.")
+    return Path(file), name
+
+
+def load_class(use: Path | str) -> type:
+    """The class that `file.py:Class` names. The file's code runs."""
+    file, name = split_class_path(use)
+    source = read_text(file, _SOURCE_LIMIT_BYTES)
+    module_name = "cosim_user_" + hashlib.sha256(f"{file.absolute()}\n{source}".encode()).hexdigest()[:16]
+    if module_name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(module_name, file.absolute())
+        assert spec is not None
+        sys.modules[module_name] = module = importlib.util.module_from_spec(spec)
+        try:
+            exec(compile(source, file.absolute(), "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[module_name]
+            raise InputError(f"Cannot load {file}: {describe_error(error)}") from error
+    classes = {key: value for key, value in vars(sys.modules[module_name]).items() if isinstance(value, type)}
+    if name not in classes:
+        raise InputError(f"{file} has no class {name}.{suggest(name, classes)}")
+    return classes[name]
+
+
+def describe_error(error: Exception) -> str:
+    """The error, with the innermost place in the user's own file."""
+    package = Path(__file__).parent.parent
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if package not in Path(frame.filename).parents]
+    own = [frame for frame in theirs if frame.filename == theirs[0].filename]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {str(error).rstrip('.')}{place}."
+
+
+def save_state(owner: Any) -> str | None:
+    """`owner.get_state()` as JSON, or else its attributes if JSON holds them exactly, or else None."""
+    has_method = hasattr(owner, "get_state")
+    state = owner.get_state() if has_method else getattr(owner, "__dict__", NotImplemented)
+    try:
+        text = json.dumps(state)
+    except (TypeError, ValueError) as error:
+        if has_method:
+            raise InputError(
+                f"{type(owner).__name__}.get_state() must return plain data: {error}."
+            ) from error
+        return None
+    return text if has_method or json.loads(text) == state else None
+
+
+def load_state(owner: Any, text: str | bytes) -> None:
+    if hasattr(owner, "get_state"):
+        owner.set_state(json.loads(text))
+    else:
+        vars(owner).clear()
+        vars(owner).update(json.loads(text))
