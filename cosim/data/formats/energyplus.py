@@ -1,0 +1,121 @@
+"""EPW and TMY3 weather, by pvlib's readers. Both give standard time and the end of each interval."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cosim.data.curve import Floats
+from cosim.data.dates import from_parts, parse_dates
+from cosim.data.grid import Grid
+from cosim.data.layout import Sheet, find_sheet
+from cosim.data.numbers import BadCell, Cells
+from cosim.data.settings import ReadOptions
+from cosim.data.table import Site, Table, Time
+from cosim.data.tabulate import parse_columns
+from cosim.data.timeline import DAY, HOUR, as_index, fixed_zone
+from cosim.data.weather_columns import IRRADIANCES, recognise, rename
+from cosim.errors import InputError
+
+# EPW's marks for no value.
+_EPW_MISSING = {"temp_air": 99.9, "temp_dew": 99.9, "pressure": 999999} | dict.fromkeys(
+    ("relative_humidity", "wind_speed", "wind_direction"), 999
+)
+
+
+def read_epw(grid: Grid, first: int, options: ReadOptions) -> Table:
+    """`first` is the LOCATION line. pvlib names the columns; it cannot time rows shorter than an hour."""
+    from pvlib.iotools import read_epw
+
+    sheet = find_sheet(
+        grid.take(
+            np.array([i for i in range(first, len(grid)) if i > first + 40 or grid.row(i)[0].isdigit()])
+        ),
+        headless=True,
+    )
+    data, meta = _by_pvlib(read_epw, [grid.row(first)[:10], *[["-"]] * 7], sheet, 35)
+    sheet.headings = [*data.columns, *[""] * len(sheet.cells)][: len(sheet.cells)]
+    table = Table(grid.path, "EPW", parse_columns(sheet, options), sheet.rows)
+    year, month, day, hour = (table.column(position).values for position in (1, 2, 3, 4))
+    per_hour = int(np.argmax(hour != hour[0])) or len(hour)
+    # Hourly files write minute 0 or 60 as they like, so the rows within an hour are counted.
+    ends = HOUR * (hour - 1 + (np.arange(len(hour)) % per_hour + 1) / per_hour)
+    if per_hour > 1 and table.column(5).values[:per_hour].max() == 60:
+        ends = HOUR * (hour - 1) + 60 * table.column(5).values
+    table.columns = table.columns[6:]
+    _describe(table, meta, year, month, day, ends)
+    for column in table.columns:
+        column.values = np.where(column.values == _EPW_MISSING.get(column.name), np.nan, column.values)
+    return table
+
+
+def read_tmy3(grid: Grid, first: int, options: ReadOptions) -> Table:
+    """`first` is the station's line."""
+    from pvlib.iotools import read_tmy3
+
+    sheet = find_sheet(grid.take(np.arange(first + 1, len(grid))))
+    headings = ["Date (MM/DD/YYYY)", "Time (HH:MM)", *sheet.headings[2:]]
+    # pvlib gets a date that it can read in any case: a spreadsheet may have respelt the file's own.
+    stand_in = [pa.array(["01/01/2001"]), pa.array(["01:00"]), *sheet.cells[2:]]
+    sample = Sheet(grid.path, headings, stand_in, sheet.rows)
+    data, meta = _by_pvlib(read_tmy3, [grid.row(first)[:7], headings], sample, len(headings))
+    table = Table(grid.path, "TMY3", parse_columns(sheet, options)[2:], sheet.rows)
+    for column, name in zip(table.columns, data.columns[2:], strict=True):
+        column.name = name
+    try:
+        days = as_index(parse_dates(sheet.cells[0], options.day_first).seconds)
+        ends = parse_dates(_on_day_zero(sheet.cells[1])).seconds
+    except BadCell as bad:
+        raise InputError(f"{grid.path}, row {sheet.rows[bad.index]}: {bad}") from None
+    year, month, day = (part.to_numpy(float) for part in (days.year, days.month, days.day))
+    # A spreadsheet turns 24:00 into 00:00 and leaves the date.
+    ends = np.where((ends == 0) & (day == np.roll(day, 1)), DAY, ends)
+    _describe(table, meta, year, month, day, ends)
+    return table
+
+
+def _on_day_zero(clocks: Cells) -> Cells:
+    return pc.utf8_replace_slice(clocks, 0, 0, "1970-01-01 ")
+
+
+def _by_pvlib(
+    reader: Callable[..., Any], head: list[list[str]], sheet: Sheet, width: int
+) -> tuple[pd.DataFrame, Any]:
+    """pvlib's reading of the head and the first row, spelt as the standard wants them."""
+    rows = [*head, [cells[0].as_py() for cells in sheet.cells[:width]]]
+    text = "\n".join(",".join(cell.replace(",", ".") for cell in row) for row in rows)
+    try:
+        data, meta = reader(io.StringIO(text))
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{sheet.path}: the line with the site, or the first data row, is damaged ({error})."
+        ) from error
+    if not (abs(meta["latitude"]) <= 90 and abs(meta["longitude"]) <= 180 and abs(meta["TZ"]) <= 14):
+        raise InputError(
+            f"{sheet.path}: the latitude, longitude or time zone in its first line is out of range."
+        )
+    return data, meta
+
+
+def _describe(table: Table, meta: Any, year: Floats, month: Floats, day: Floats, ends: Floats) -> None:
+    leap_day_lacks = year[0] % 4 == 0 and {2, 3} <= set(month) and not ((month == 2) & (day == 29)).any()
+    is_actual = bool(
+        np.isin(np.diff(year), (0, 1)).all() and ((np.diff(year) == 1) == (np.diff(month) < 0)).all()
+    )
+    try:
+        time = from_parts(
+            year if is_actual and year[0] > 1900 and not leap_day_lacks else None, month, day, ends
+        )
+    except BadCell as bad:
+        raise InputError(f"{table.path}, row {table.rows[bad.index]}: {bad}") from None
+    table.time = Time(time.seconds, time.kind, fixed_zone(HOUR * meta["TZ"]), stands_for_any_year=True)
+    table.site, table.label = Site(meta["latitude"], meta["longitude"]), "instant"
+    found = recognise(table)
+    rename(table, found)
+    for name in found.keys() & IRRADIANCES:
+        # The standard says Wh/m2 in the hour, but files with shorter rows hold W/m2 as well.
+        found[name].label, found[name].unit = "end", "W/m2"

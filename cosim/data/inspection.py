@@ -1,0 +1,145 @@
+"""How a data file is understood."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cosim.data.curve import Floats
+from cosim.data.reader import read_table
+from cosim.data.rows import in_order, likely_zone, row_lengths
+from cosim.data.table import Table, Time
+from cosim.data.timeline import as_index, span
+from cosim.data.weather_columns import IRRADIANCES, QUANTITIES, check_range, in_standard_unit
+from cosim.data.weather_file import settle_clock
+from cosim.errors import InputError
+
+# Stands in for a scenario's zone, to tell a clock change from a gap.
+_USUAL_ZONE = "Europe/Berlin"
+_MEANINGS = {
+    "start": "the start of each interval",
+    "middle": "the middle of each interval",
+    "end": "the end of each interval",
+    "instant": "instants",
+}
+
+
+def inspect_data(path: str | Path, **options: Any) -> dict[str, Any]:
+    """Format, times, columns and doubts, ready for JSON. The options are those of `read_table`."""
+    table = read_table(path, **options)
+    notes = list(table.notes)
+    report: dict[str, Any] = {"format": table.format, "rows": len(table.rows), "step_seconds": None}
+    report["site"] = table.site._asdict() if table.site else None
+    report["time"] = None
+    is_weather = table.format.startswith(("DWD", "EPW", "TMY3", "PVGIS")) or "weather" in table.format
+    if table.time:
+        report |= _times(table, table.time, is_weather, notes)
+    report["columns"] = {}
+    for heading, column in table.by_heading().items():
+        name, unit, values = heading, column.unit, column.values
+        if is_weather and column.name in QUANTITIES:
+            name, unit = column.name, QUANTITIES[column.name].unit
+            values = in_standard_unit(table, name)
+            try:
+                check_range(table, name, values)
+            except InputError as error:
+                notes.append(_without_path(error, table))
+        report["columns"][name] = {"position": column.position, "unit": unit, **_statistics(values)}
+    faults = [column.fault for column in table.columns if column.fault]
+    if not report["columns"] or (is_weather and any(c.fault for c in table.columns if c.name in QUANTITIES)):
+        raise InputError(f"{table.path}, {faults[0]}")
+    report["notes"] = list(dict.fromkeys(notes + faults))
+    return report
+
+
+def _without_path(error: InputError, table: Table) -> str:
+    return str(error).removeprefix(str(table.path)).lstrip(",: ")
+
+
+def _statistics(values: Floats) -> dict[str, Any]:
+    present = values[~np.isnan(values)]
+    figures = {"mean": np.mean, "min": np.min, "max": np.max}
+    summary = {key: float(figure(present)) if present.size else None for key, figure in figures.items()}
+    return summary | {"missing": len(values) - len(present)}
+
+
+def _times(table: Table, time: Time, is_weather: bool, notes: list[str]) -> dict[str, Any]:
+    zone, label, offset = time.zone or likely_zone(time, _USUAL_ZONE), table.label or "start", None
+    try:
+        rows = in_order(table, zone)
+    except InputError as error:
+        notes.append(_without_path(error, table))
+        return {}
+    try:
+        if is_weather:
+            timed = settle_clock(table, table.site, _USUAL_ZONE)
+            rows, zone = timed.rows, timed.zone
+            sunny = [column for column in table.columns if column.name in IRRADIANCES]
+            label = (sunny or [c for c in table.columns if c.name in QUANTITIES] or table.columns)[
+                0
+            ].label or timed.label
+            offset = timed.sunshine_offset(table.site) if table.site else None
+        elif not time.zone and time.kind != "elapsed":
+            notes.append("it states no time zone; a run takes the scenario's unless `timezone` is set")
+        for column in table.columns[:50]:
+            rows.curve(column.values, column.label or label, column.shift)
+    except InputError as error:
+        notes.append(_without_path(error, table))
+    notes += rows.notes
+    distinct = np.unique(rows.seconds)
+    step = None
+    if len(distinct) > 1:
+        step = float(f"{np.median(np.diff(distinct)):.6g}")
+        lacking = np.diff(distinct) - row_lengths(distinct)[:-1]
+        if (gaps := np.flatnonzero(lacking > 0)).size:
+            row = table.rows[rows.index[np.searchsorted(rows.seconds, distinct[lacking.argmax()])]]
+            notes.append(
+                f"rows are missing in {len(gaps):,} places; the longest gap is {span(lacking.max())}, after row {row}"
+            )
+    ends: list[Any] = [float(second) for second in rows.seconds[[0, -1]]]
+    if time.kind != "elapsed":
+        spelling = "%Y-%m-%dT%H:%M:%SZ" if time.kind == "dated" else "--%m-%dT%H:%M:%SZ"
+        ends = list(as_index(rows.seconds[[0, -1]]).strftime(spelling))
+    described = {"kind": time.kind, "first": ends[0], "last": ends[1], "label": label}
+    described["timezone"] = zone if time.zone or (offset is not None and time.kind != "elapsed") else None
+    described["minutes_after_solar_noon"] = None if offset is None else round(offset / 60, 1)
+    return {"step_seconds": step, "time": described}
+
+
+def describe_data(report: dict[str, Any]) -> str:
+    """The result of `inspect_data` as plain text."""
+    step = f" in steps of {span(report['step_seconds'])}" if report["step_seconds"] else ""
+    lines = [f"Format   {report['format']}, {report['rows']:,} rows{step}"]
+    if time := report["time"]:
+        first, last = time["first"], time["last"]
+        if time["kind"] == "elapsed":
+            lines.append(f"Time     {first:.10g} s to {last:.10g} s")
+        else:
+            written = f", written in {time['timezone']}" if time["timezone"] else ""
+            year = " of a typical year" if time["kind"] == "typical" else ""
+            first, last = (end.strip("-Z").replace("T", " ") for end in (first, last))
+            lines.append(f"Time     {first} to {last} UTC{year}{written}")
+        lines.append(f"         the times mark {_MEANINGS[time['label']]}")
+        if (minutes := time["minutes_after_solar_noon"]) is not None:
+            lines.append(f"         sunshine centres {minutes:+.0f} min from solar noon")
+    else:
+        lines.append("Time     none; to use it as an input, set `time` or `step`")
+    if site := report["site"]:
+        lines.append(f"Site     latitude {site['latitude']:.3f}, longitude {site['longitude']:.3f}")
+    cells = [["#", "Column", "Unit", "Mean", "Min", "Max", "Missing"]]
+    for name, column in report["columns"].items():
+        figures = ["" if column[key] is None else f"{column[key]:.6g}" for key in ("mean", "min", "max")]
+        shown = "".join(c if c.isprintable() else " " for c in name)
+        cells.append(
+            [str(column["position"] or ""), shown, column["unit"] or "?", *figures, str(column["missing"])]
+        )
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines.append("")
+    for row in cells:
+        lines.append(
+            "  ".join(
+                f"{cell:{side}{width}}" for cell, side, width in zip(row, "><<>>>>", widths, strict=True)
+            )
+        )
+    notes = [f"Note: {note.rstrip('.')}." for note in report["notes"]]
+    return "\n".join(lines + ([""] if notes else []) + notes)

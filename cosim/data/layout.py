@@ -1,0 +1,168 @@
+"""Which rows of a grid are title, headings, units, data and footer."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from pathlib import Path
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cosim.data import limits
+from cosim.data.curve import Integers
+from cosim.data.grid import SPACES, Grid, is_comment, kind_of, spread
+from cosim.data.headings import known_unit, unit_cell
+from cosim.data.numbers import Cells
+from cosim.errors import InputError
+
+# Rows that may stand above or below the data.
+_MARGIN = 300
+
+
+@dataclass
+class Sheet:
+    """Columns of cells under their headings, not yet understood. A heading may be empty."""
+
+    path: Path
+    headings: list[str]
+    cells: list[Cells]
+    rows: Integers
+    units: list[str] = field(default_factory=list)
+    preamble: list[list[str]] = field(default_factory=list)
+    separator: str = ","
+    notes: list[str] = field(default_factory=list)
+
+
+def find_sheet(grid: Grid, headless: bool = False) -> Sheet:
+    """The data rows are those that look like most rows. Headings and units stand right above them."""
+    shape = _shape(grid)
+    start = next((i for i in range(min(len(grid), _MARGIN)) if _is_data(grid, i, shape, 0.5)), None)
+    if start is None:
+        raise InputError(f"{grid.path}: found no rows of numbers in its first {_MARGIN} lines.")
+    while start and _is_data(grid, start - 1, shape, 0) and "text" not in map(kind_of, grid.row(start - 1)):
+        start -= 1
+    stop = len(grid)
+    while stop > max(start + 1, len(grid) - _MARGIN) and not _is_data(grid, stop - 1, shape, 0):
+        stop -= 1
+    above = [i for i in range(start) if re.search(r"[^-*=_+|~#,;\s\"]", grid.line(i))]
+    headings, units, first = ([], [], start) if headless else _headings(grid, above, shape)
+    body = _without_interruptions(grid, start, stop, above)
+    width = max(len(shape), len(headings))
+    limits.check_shape(grid.path, len(body), width)
+    _check_widths(body, max((i + 1 for i, name in enumerate(headings) if name), default=width), headings)
+
+    preamble = [grid.row(i) for i in above if i < first]
+    cells = [body.column(position) for position in range(width)]
+    headings += [""] * (width - len(headings))
+    sheet = Sheet(grid.path, headings, cells, body.numbers, units, preamble, grid.separator)
+    if above and not headless and not any(headings) and len(grid.line(above[-1]).split()) >= width > 2:
+        sheet.notes.append(
+            f"row {grid.numbers[above[-1]]} does not line up with the data; columns go by position"
+        )
+    if any(
+        not is_comment(grid.line(i)) and "number" in map(kind_of, grid.row(i)) for i in range(stop, len(grid))
+    ):
+        sheet.notes.append(f"rows from {grid.numbers[stop]} on were taken for a footer and left out")
+    if width == 1 and (skips := np.flatnonzero(np.diff(body.numbers) > 1)).size:
+        sheet.notes.append(
+            f"empty rows, the first after row {body.numbers[skips[0]]}, do not count as values"
+        )
+    return sheet
+
+
+def _shape(grid: Grid) -> list[str]:
+    """The kind of cell that each column mostly holds."""
+    picked = [i for i in map(int, spread(len(grid))) if not is_comment(grid.line(i))]
+    limits.check_shape(grid.path, 1, int(grid.widths()[picked].max(initial=0)))
+    rows = [kinds for i in picked if {"time", "number"} & set(kinds := [kind_of(c) for c in grid.row(i)])]
+    if not rows:
+        raise InputError(f"{grid.path}: found no rows of numbers. If it is a table, set `separator`.")
+    # In a short file the title weighs as much as the data, but the data comes last.
+    width = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
+    columns = zip(*(row for row in reversed(rows) if len(row) == width), strict=True)
+    counts = [Counter(kind for kind in column if kind != "empty") for column in columns]
+    return [count.most_common(1)[0][0] if count else "empty" for count in counts]
+
+
+def _is_data(grid: Grid, index: int, shape: list[str], least_share: float) -> bool:
+    if is_comment(grid.line(index)):
+        return False
+    pairs = list(zip_longest(shape, map(kind_of, grid.row(index)[: len(shape)]), fillvalue="empty"))
+    if "time" in shape:
+        return pairs[shape.index("time")][1] == "time"
+    if pairs[0][1] == "text" != shape[0] or (pairs[0] == ("number", "empty") and index in (0, len(grid) - 1)):
+        return False
+    hits = pairs.count(("number", "number"))
+    return hits > 0 and hits >= least_share * shape.count("number")
+
+
+def _headings(grid: Grid, above: list[int], shape: list[str]) -> tuple[list[str], list[str], int]:
+    """Headings, units and the index of the headings' row."""
+    block: list[tuple[int, list[str]]] = []
+    last = max(i for i, kind in enumerate(shape) if kind != "empty")
+    for index in reversed(above):
+        row = _heading_cells(grid, index, shape)
+        filled = sum(map(bool, row))
+        if grid.separator == SPACES:
+            fits = len(row) == len(shape)
+        else:
+            fits = filled >= max(2, (last + 1) / 2) or (len(row) > last and bool(row[last]))
+        if fits or (not block and filled and all(known_unit(cell.strip("[]()")) for cell in row if cell)):
+            block.insert(0, (index, row))
+        elif block or not is_comment(grid.line(index)):
+            break
+    for (index, names), (_, units) in list(zip(block, block[1:], strict=False))[-2:]:
+        if _is_unit_row(units) and sum(map(bool, names)) >= sum(map(bool, units)) - 1:
+            padding = [""] * (len(shape) - len(units)) if grid.separator == SPACES else []
+            return names, padding + units, index
+    return (block[-1][1], [], block[-1][0]) if block else ([], [], len(grid))
+
+
+def _heading_cells(grid: Grid, index: int, shape: list[str]) -> list[str]:
+    row = grid.row(index)
+    if grid.separator != SPACES:
+        return [row[0].lstrip("#/ ") if is_comment(row[0]) else row[0], *row[1:]]
+    line = grid.line(index).lstrip("#/%! ").strip()
+    glued = re.findall(r'"[^"]*"|\S+(?: (?:\[[^\]]*\]|\([^)]*\)))?', line)
+    spellings = [glued, re.split(r"\s{2,}|\t", line), line.split()]
+    if shape[:2] == ["time", "time"]:  # one heading over a date and a time of day
+        spellings += [[cells[0], "", *cells[1:]] for cells in spellings if cells]
+    return [
+        cell.strip('"') for cell in next((cells for cells in spellings if len(cells) == len(shape)), glued)
+    ]
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell not in ("", "-")]
+    bare = [cell for cell in filled if known_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell)]
+    if bare and len(bare) >= (len(filled) - 1) / 2:
+        return True
+    # Under names, a row that says nothing about the time but gives a unit for everything else.
+    return not row[0] and all(map(unit_cell, filled))
+
+
+def _without_interruptions(grid: Grid, start: int, stop: int, above: list[int]) -> Grid:
+    """The data rows, less comments and the headings that recur where files were pasted together."""
+    lines = grid.lines[start:stop]
+    skipped = pc.is_in(pc.utf8_ltrim(lines, "\ufeff"), grid.lines.take(np.array(above, dtype=np.int64)))
+    keep = ~skipped.to_numpy(zero_copy_only=False)
+    for index in np.flatnonzero(
+        pc.match_substring_regex(lines, r"^[\"' ]*[#/%!]").to_numpy(zero_copy_only=False)
+    ):
+        keep[index] &= not is_comment(grid.line(start + index))
+    return grid.take(start + np.flatnonzero(keep))
+
+
+def _check_widths(body: Grid, width: int, headings: list[str]) -> None:
+    """Refuse rows whose cells would stand under the wrong heading."""
+    widths, allowed = body.widths(), max(width, len(headings))
+    limits.check_shape(body.path, len(body), int(widths.max()))
+    wrong = widths != allowed if body.separator == SPACES else np.zeros(len(body), dtype=bool)
+    for position in range(allowed, int(widths.max())):
+        wrong |= pc.not_equal(body.column(position), "").to_numpy(zero_copy_only=False)
+    if wrong.any():
+        index = int(wrong.argmax())
+        advice = " A number with a decimal comma needs quotes." if body.separator == "," else ""
+        where = f"{body.path}, row {body.numbers[index]}"
+        raise InputError(f"{where}: {widths[index]} cells, but the table has {allowed} columns.{advice}")

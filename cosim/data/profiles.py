@@ -1,0 +1,77 @@
+"""Load profiles of a single-family house after VDI 4655 (2008), from the tables that demandlib ships.
+
+demandlib's own `Region` knows neither leap years nor summer time, so the typical days are laid out here.
+"""
+
+import calendar
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cosim.data.curve import Curve, Floats, chain
+from cosim.data.timeline import DAY, Timeline, as_index, new_year
+
+_SYMBOLS = {"vdi4655-electricity": "el", "vdi4655-hot-water": "TWW"}
+_WINTER_BELOW, _SUMMER_ABOVE = 5.0, 15.0  # daily mean, degC
+_MINUTE = 60.0
+
+
+def demandlib_file(folder: str, name: str) -> Path:
+    return Path(str(files("demandlib") / "vdi" / folder / name))
+
+
+def vdi4655(profile: str, annual_kwh: float, persons: int, region: int, timeline: Timeline) -> Curve:
+    """Power in W, minute by minute on local time. Each calendar year sums to `annual_kwh`."""
+    first, last = as_index(timeline.wall_clock(np.array([timeline.start, timeline.end]))).year
+    years = [_shares(_SYMBOLS[profile], persons, region, year, timeline) for year in range(first, last + 1)]
+    return chain(years).scaled(annual_kwh * 3.6e6 / _MINUTE)
+
+
+def _shares(symbol: str, persons: int, region: int, year: int, timeline: Timeline) -> Curve:
+    """Each minute's share of the year's energy."""
+    midnights = np.array([new_year(year), new_year(year + 1)])
+    bounds = midnights - timeline.epoch
+    bounds -= timeline.wall_clock(bounds) - midnights
+    edges = np.arange(bounds[0], bounds[1] + 1, _MINUTE)
+    minutes = ((timeline.wall_clock(edges[:-1]) - midnights[0]) // _MINUTE).astype(np.int64)
+
+    day_types = _day_types(region, year)
+    factors = _climate(region)[2].loc[("EFH", f"F_{symbol}_TT")]
+    daily = 1 / 365 + persons * factors[day_types].to_numpy()
+    # The standard's rule for large households, whose summer days would come out negative.
+    daily = np.where(daily < 0, 1 / 365, daily)
+    shapes = _typical_days(symbol)
+    shares = (daily[:, None] * np.array([shapes[day_type] for day_type in day_types])).ravel()[minutes]
+    return Curve.held(edges, shares / shares.sum())
+
+
+def _day_types(region: int, year: int) -> list[str]:
+    """Season (W, U, S), workday or Sunday (W, S) and sky (H, B; X in summer) of each day."""
+    temperatures, skies, _ = _climate(region)
+    days = np.arange(365)
+    if calendar.isleap(year):
+        days = np.insert(days, 59, 58)
+    weekdays = as_index(new_year(year) + DAY * np.arange(len(days), dtype=np.float64)).weekday
+    types = []
+    for day, weekday in zip(days, weekdays, strict=True):
+        mean = temperatures[day]
+        season = "W" if mean < _WINTER_BELOW else "S" if mean > _SUMMER_ABOVE else "U"
+        types.append(season + ("S" if weekday == 6 else "W") + ("X" if season == "S" else skies[day]))
+    return types
+
+
+@cache
+def _climate(region: int) -> tuple[Floats, list[str], pd.DataFrame]:
+    from demandlib.vdi import Climate
+
+    climate = Climate().from_try_data(region)
+    return climate.temperature.to_numpy(), list(climate.cloud_coverage), climate.energy_factors
+
+
+@cache
+def _typical_days(symbol: str) -> dict[str, Floats]:
+    days = pd.read_csv(demandlib_file("vdi_data", "VDI_4655_Typtage.csv")).query("Haus == 'EFH'")
+    return {str(name): day[f"F_{symbol}_n_TT"].to_numpy() for name, day in days.groupby("typtag")}

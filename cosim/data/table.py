@@ -1,0 +1,111 @@
+"""What every reader returns."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from cosim.data.curve import Floats, Integers
+from cosim.data.settings import Label
+from cosim.errors import InputError, suggest
+
+
+class Site(NamedTuple):
+    """Degrees north and east."""
+
+    latitude: float
+    longitude: float
+
+
+@dataclass(eq=False)
+class Column:
+    """Numbers, with NaN for a missing one. `position` counts the file's columns from 1."""
+
+    name: str
+    values: Floats
+    unit: str | None = None
+    position: int | None = None
+    heading: str = ""
+    # Set where the column's timing differs from the table's: irradiance is a mean, temperature a reading.
+    label: Label | None = None
+    shift: float | Floats = 0.0
+    # Why the column cannot be used. It is raised on use, so that an unused column never stops a file.
+    fault: str | None = None
+
+
+@dataclass
+class Time:
+    """The rows' times: since 1970 on the file's own clock if "dated" or "typical", else since its zero."""
+
+    seconds: Floats
+    kind: Literal["dated", "typical", "elapsed"]
+    zone: str | None = None
+    # Each time carried its offset, or was Unix time.
+    zone_is_certain: bool = False
+    # The format holds one year, which may stand for any other.
+    stands_for_any_year: bool = False
+
+
+@dataclass
+class Table:
+    """A data file as columns of numbers, with what the file says about itself."""
+
+    path: Path
+    format: str
+    columns: list[Column]
+    rows: Integers
+    time: Time | None = None
+    label: Label | None = None
+    site: Site | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def column(self, key: str | int) -> Column:
+        """A column of numbers by name, in any letter case, or by its position counted from 1."""
+        column = self.find(key)
+        if column.fault:
+            raise InputError(f"{self.path}, {column.fault}")
+        return column
+
+    def find(self, key: str | int) -> Column:
+        found = self._matches(key)
+        if len(found) > 1:
+            positions = " and ".join(str(column.position) for column in found[:5])
+            raise InputError(f"{self.path}: {key!r} names columns {positions}. Give the position instead.")
+        if not found:
+            hint = suggest(key, (column.name for column in self.columns)) if isinstance(key, str) else ""
+            raise InputError(f"{self.path} has no column of values {key!r}.{hint or ' ' + self.listing()}")
+        return found[0]
+
+    def _matches(self, key: str | int) -> list[Column]:
+        if isinstance(key, int):
+            return [column for column in self.columns if column.position == key]
+        folded = " ".join(key.split()).casefold()
+        return (
+            [column for column in self.columns if key in (column.name, column.heading)]
+            or [c for c in self.columns if folded in (c.name.casefold(), c.heading.casefold())]
+            or [column for column in self.columns if folded == str(column.position)]
+        )
+
+    def listing(self) -> str:
+        """A sentence that names the columns."""
+        named = [f"{c.position} {c.name!r}" if c.position else repr(c.name) for c in self.columns[:12]]
+        return f"It has {', '.join(named)}{', ...' if len(self.columns) > 12 else ''}."
+
+    def by_heading(self) -> dict[str, Column]:
+        """The usable columns. A heading that occurs twice gets its position."""
+        usable = [column for column in self.columns if not column.fault]
+        counts = Counter(column.heading or column.name for column in usable)
+        names = [column.heading or column.name for column in usable]
+        return {n if counts[n] == 1 else f"{n} #{c.position}": c for n, c in zip(names, usable, strict=True)}
+
+    def frame(self) -> pd.DataFrame:
+        """The usable columns, indexed by seconds or by timestamps as the file writes them."""
+        usable = self.by_heading()
+        frame = pd.DataFrame({name: column.values for name, column in usable.items()})
+        frame.attrs["units"] = {name: column.unit for name, column in usable.items()}
+        if self.time is not None:
+            seconds = pd.Index(self.time.seconds, name="time")
+            frame.index = seconds if self.time.kind == "elapsed" else pd.to_datetime(seconds, unit="s")
+        return frame

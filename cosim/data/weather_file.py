@@ -1,0 +1,83 @@
+"""One weather file, with its clock settled and checked against the sun."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from cosim.data.curve import Curve
+from cosim.data.rows import Rows, in_order, likely_zone, times_of
+from cosim.data.settings import Label
+from cosim.data.solar_time import sunshine_offset
+from cosim.data.table import Site, Table
+from cosim.data.timeline import PLAIN_YEAR, fixed_zone, new_year, span, standard_offset
+from cosim.data.weather_columns import IRRADIANCES, QUANTITIES, check_range, in_standard_unit
+
+_TOLERANCE = 20 * 60.0
+
+
+@dataclass(frozen=True)
+class TimedWeather:
+    """`label` serves the columns for which the format states none."""
+
+    rows: Rows
+    zone: str
+    label: Label
+
+    def curve(self, name: str) -> Curve:
+        table = self.rows.table
+        column, values = table.column(name), in_standard_unit(table, name)
+        check_range(table, name, values)
+        label = column.label or self.label
+        if label == "instant" and name in (*IRRADIANCES, "wind_direction"):
+            label = "middle"  # a straight line would smear sunrise, and turn the wind the long way round
+        return self.rows.curve(values, label, column.shift)
+
+    def sunshine_offset(self, site: Site) -> float | None:
+        name = next((name for name in IRRADIANCES if name in quantities_in(self.rows.table)), None)
+        if name is None:
+            return None
+        curve = self.curve(name)
+        if times_of(self.rows.table).kind == "elapsed":
+            curve = curve.shifted(new_year(PLAIN_YEAR) - standard_offset(self.zone, PLAIN_YEAR))
+        return sunshine_offset(curve, site.longitude)
+
+
+def quantities_in(table: Table) -> list[str]:
+    return [
+        c.name for c in table.columns if c.name in QUANTITIES and (c.fault or not np.isnan(c.values).all())
+    ]
+
+
+def settle_clock(table: Table, site: Site | None, local: str) -> TimedWeather:
+    """Where a file leaves its zone or the meaning of its times open, the sun decides."""
+    time = times_of(table)
+    zones = [time.zone or likely_zone(time, local)]
+    standard = fixed_zone(standard_offset(local, PLAIN_YEAR))
+    if not time.zone and time.kind != "elapsed" and (np.diff(time.seconds) > 0).all():
+        zones = list(dict.fromkeys([*zones, standard, "UTC"]))
+    stated = table.label or next((c.label for c in table.columns if c.name in IRRADIANCES), None)
+    labels: list[Label] = [stated] if stated else ["start", "end", "middle"]
+    if not stated and table.format == "Modelica weather":
+        labels = ["end", "start", "middle"]
+
+    ordered = {name: in_order(table, name) for name in zones}
+    choices = [TimedWeather(ordered[name], name, label) for label, name in product(labels, zones)]
+    best = choices[0]
+    offset = best.sunshine_offset(site) if site else None
+    if site and offset is not None and abs(offset) > _TOLERANCE:
+        offsets = [choice.sunshine_offset(site) or 0.0 for choice in choices]
+        # The most usual reading that fits, or else the nearest.
+        index = int(np.maximum(np.abs(offsets), 0.75 * _TOLERANCE).argmin())
+        best, offset = choices[index], offsets[index]
+    notes = best.rows.notes
+    if best.label != labels[0]:
+        notes.append(f"by the sun, its times mark the {best.label} of each interval (`label`)")
+    if not time.zone and time.kind != "elapsed":
+        notes.append(
+            f"it states no time zone; {'' if offset is None else 'by the sun, '}{best.zone} was taken (`timezone`)"
+        )
+    if offset is not None and abs(offset) > _TOLERANCE:
+        side = f"{span(round(abs(offset), -1))} {'after' if offset > 0 else 'before'}"
+        notes.append(f"its sunshine centres {side} solar noon. Check `timezone`, `label` and `longitude`")
+    return best
