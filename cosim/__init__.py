@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from cosim.studies.compare import compare, demo
     from cosim.studies.exchange import export_ssp
     from cosim.studies.run import run
-    from cosim.studies.step_check import coupling_error
 
 __all__ = [
     "Comparison",
@@ -29,7 +28,6 @@ __all__ = [
     "Scenario",
     "catalogue",
     "compare",
-    "coupling_error",
     "demo",
     "export",
     "export_all",
@@ -51,7 +49,6 @@ _HOMES = {
     "studies.compare": ("compare", "demo"),
     "studies.exchange": ("export_ssp",),
     "studies.run": ("run",),
-    "studies.step_check": ("coupling_error",),
 }
 
 

@@ -1,0 +1,89 @@
+"""The `cosim` command. Each command is a thin call of a public function; list a new one in `_application`."""
+
+import os
+import signal
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import typer
+
+import cosim
+from cosim.cli import models, scenarios, simulate
+from cosim.errors import CosimError, InputError
+
+BAD_INPUT, FAILED = 2, 1
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    application.callback()(_common_options)
+    commands: dict[str, Callable[..., None]] = {
+        "demo": simulate.demo,
+        "list": scenarios.list_all,
+        "init": scenarios.init,
+        "run": simulate.run,
+        "compare": simulate.compare,
+        "export": models.export,
+        "inspect": models.inspect,
+    }
+    for name, command in commands.items():
+        application.command(name)(command)
+    return application
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"home-cosim {cosim.__version__}")
+        raise typer.Exit
+
+
+def _common_options(
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks. May stand anywhere.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate a building's energy plant as FMUs, under rules or model predictive control."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 0, 1 for a failed run, 2 for bad input, 130 after Ctrl-C."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _prepare_process()
+    debug = "--debug" in arguments
+    try:
+        with warnings.catch_warnings():
+            if not debug:
+                warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+            _application()([word for word in arguments if word != "--debug"], prog_name="cosim")
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except Exception as error:
+        if debug:
+            traceback.print_exc()
+        message = str(error)
+        if not isinstance(error, CosimError | OSError):
+            message = f"Unexpected {type(error).__name__}: {error}\nRun again with --debug for the traceback."
+        print("\n".join([f"Error: {message}", *getattr(error, "__notes__", ())]), file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    return 0
+
+
+def _prepare_process() -> None:
+    # A scheduler's request to stop should keep the results so far, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Our matrices are small, and idle BLAS threads would compete with the kernel's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")

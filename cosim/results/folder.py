@@ -4,6 +4,7 @@ Only the files named here are ever replaced or removed, so a folder may hold the
 """
 
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -19,9 +20,11 @@ from cosim.results import formats
 from cosim.results.report import comparison_report, run_report
 from cosim.results.result import COMPLETE, Comparison, Result
 from cosim.scenarios import load_scenario
+from cosim.scenarios.schema import FINGERPRINT_LENGTH
 
 RUN, COMPARISON = "run.json", "comparison.json"
 PARTIAL = "partial"
+_COUPLING_ERROR = "coupling_error.csv"
 _FILES = (
     RUN,
     COMPARISON,
@@ -31,6 +34,7 @@ _FILES = (
     "scenario.toml",
     "report.html",
     "summary.csv",
+    _COUPLING_ERROR,
 )
 
 Destination = str | PathLike[str] | bool | None
@@ -62,6 +66,10 @@ def folder_name(name: str) -> str:
     return re.sub(r"[^\w+=-]+", "-", name).strip("-")[:100] or "run"
 
 
+def checkpoint_folder(folder: Path, fingerprint: str) -> Path:
+    return folder / f".checkpoint-{fingerprint}"
+
+
 def save_result(result: Result, folder: Path, csv: bool = False) -> Result:
     """An unfinished run goes into `partial/` if the folder holds anything finished."""
     if result.status != COMPLETE and _holds_finished_work(folder):
@@ -70,6 +78,8 @@ def save_result(result: Result, folder: Path, csv: bool = False) -> Result:
         formats.write_parquet(draft / "results.parquet", result.series, result.units)
         if csv:
             formats.write_csv(draft / "results.csv", result.series)
+        if result.coupling_error is not None:
+            formats.write_csv(draft / _COUPLING_ERROR, result.coupling_error)
         kpis = {str(key): int(value) if value.is_integer() else value for key, value in result.kpis.items()}
         formats.write_json(draft / "kpis.json", kpis)
         (draft / "scenario.toml").write_text(result.scenario.to_toml(), encoding="utf-8")
@@ -77,6 +87,8 @@ def save_result(result: Result, folder: Path, csv: bool = False) -> Result:
         formats.write_json(draft / RUN, result.info)
     if result.status == COMPLETE:
         _remove_partial(folder / PARTIAL)
+        for checkpoint in _checkpoints_in(folder):
+            shutil.rmtree(checkpoint, ignore_errors=True)
     return replace(result, folder=folder)
 
 
@@ -102,7 +114,9 @@ def open_result(folder: str | PathLike[str]) -> Result:
         kpis = pd.Series(formats.read_json(folder / "kpis.json"), dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{folder / 'kpis.json'} is damaged: it may hold only numbers.") from error
-    return Result(series, units, kpis, load_scenario(folder / "scenario.toml"), info, folder)
+    check = folder / _COUPLING_ERROR
+    errors = pd.read_csv(check, index_col=0, keep_default_na=False) if check.is_file() else None
+    return Result(series, units, kpis, load_scenario(folder / "scenario.toml"), info, folder, errors)
 
 
 def _obstacle(folder: Path, identity: Identity) -> str | None:
@@ -111,6 +125,8 @@ def _obstacle(folder: Path, identity: Identity) -> str | None:
         for name, fingerprint in identity.items():
             if found := _obstacle(folder / name, fingerprint):
                 return found
+    elif _checkpoints_in(folder) and not checkpoint_folder(folder, identity).exists():
+        return f"{folder} holds the checkpoint of a run with other settings"
     present = [name for name in _FILES if (folder / name).exists()]
     record_name = RUN if isinstance(identity, str) else COMPARISON
     if record_name not in present:
@@ -148,6 +164,10 @@ def _replacing_files(folder: Path, last: str) -> Iterator[Path]:
                 file.replace(folder / file.name)
     except OSError as error:
         raise RunError(f"Cannot write the results to {folder}: {error.strerror or error}.") from error
+
+
+def _checkpoints_in(folder: Path) -> list[Path]:
+    return list(folder.glob(checkpoint_folder(Path(), "[0-9a-f]" * FINGERPRINT_LENGTH).name))
 
 
 def _holds_finished_work(folder: Path) -> bool:

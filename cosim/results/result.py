@@ -24,6 +24,8 @@ class Result:
     info: Mapping[str, Any] = field(repr=False)
     """The content of run.json: status, versions, hashes, timings, notes and the objective's terms."""
     folder: Path | None = None
+    coupling_error: pd.DataFrame | None = field(default=None, repr=False)
+    """With `coupling.check`: each signal's error, estimated with half the step; the worst first."""
 
     @property
     def status(self) -> str:

@@ -88,9 +88,9 @@ def _find(folder: Path, name: str | PathLike[str]) -> Path:
 
 def _read_file(path: Path) -> Table:
     if path.suffix.lower() == ".ssp":
-        from cosim.scenarios.ssp import read_ssp_table
+        from cosim.master.ssp import read_ssp
 
-        return read_ssp_table(path)
+        return read_ssp(path)
     if path.suffix.lower() in (".fmu", ".mo"):
         raise InputError(f"{path} is a model. A scenario is a TOML file that names it under [fmus.NAME].")
     return read_toml(path)

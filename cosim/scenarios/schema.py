@@ -25,6 +25,7 @@ from cosim.scenarios.toml import Table
 from cosim.settings import Settings
 
 FORMAT = 1
+FINGERPRINT_LENGTH = 20
 
 Scalar = StrictBool | StrictInt | StrictFloat | str
 
@@ -92,7 +93,7 @@ class Scenario(Settings):
     def fingerprint(self) -> str:
         """Equal for two scenarios that say the same, whatever the order of their keys."""
         text = json.dumps(self.to_table(), sort_keys=True, default=str)
-        return hashlib.sha256(text.encode()).hexdigest()[:20]
+        return hashlib.sha256(text.encode()).hexdigest()[:FINGERPRINT_LENGTH]
 
 
 class ScenarioFile(Scenario):

@@ -1,0 +1,97 @@
+"""Tables and progress in the terminal. rich loads only when something is shown."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from cosim.results import Result
+    from cosim.studies.run import Progress
+
+
+@contextmanager
+def progress_bar(first_task: str) -> Iterator["Progress | None"]:
+    """A bar on a terminal, and nothing in a log."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=4
+    ) as bar:
+        task, shown = bar.add_task(first_task, total=None), first_task
+
+        def show(label: str, done: int, total: int) -> None:
+            nonlocal shown
+            if label != shown:
+                bar.reset(task, total=total, completed=done, description=label)
+                shown = label
+            bar.update(task, completed=done)
+
+        yield show
+
+
+def print_table(header: Sequence[str], sections: Iterable[Iterable[Sequence[str]]], left: int = 1) -> None:
+    """The first `left` columns hold text, the others numbers. No cell is ever cut short."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position, title in enumerate(header):
+        table.add_column(Text(title), justify="left" if position < left else "right", overflow="fold")
+    for rows in sections:
+        for row in rows:
+            table.add_row(*map(Text, row))
+        table.add_section()
+    Console(width=None if sys.stdout.isatty() else 240).print(table)
+
+
+def print_coupling_error(errors: "pd.DataFrame") -> None:
+    rows = [
+        [str(name), f"{row['error']:.3g} {row['unit']}".strip(), f"{100 * row['relative']:.3g}%"]
+        for name, row in errors.head(8).iterrows()
+    ]
+    print_table(["Coupling error, the worst first", "Estimate", "Of the signal's range"], [rows])
+    print()
+
+
+def print_results(results: Mapping[str, "Result"]) -> None:
+    from cosim.results.kpis import kpi_table
+    from cosim.results.report.page import span
+
+    first = next(iter(results.values()))
+    print(f"{first.scenario.name}: {span(first.scenario)}\n")
+    table = kpi_table(results)
+    sections = [
+        [
+            [
+                f"{row.label}, {row.unit}" if row.unit else row.label,
+                *(
+                    cell.value + (f" ({', '.join(cell.changes)})" if cell.changes else "")
+                    for cell in row.cells
+                ),
+            ]
+            for row in rows
+        ]
+        for rows in (table.headline, table.beside)
+    ]
+    if any(sections):
+        print_table(["", *table.columns], sections)
+        if table.references:
+            print(f"\nIn brackets: the change against {', and against '.join(table.references)}.")
+        print()
+    for note in dict.fromkeys(note for result in results.values() for note in result.info["notes"]):
+        print(f"Note: {note}", file=sys.stderr)

@@ -1,0 +1,91 @@
+"""One scenario under several controllers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Unpack
+
+from cosim.errors import InputError
+from cosim.results import Comparison
+from cosim.results.folder import Destination, choose_folder, folder_name, save_comparison
+from cosim.scenarios import Changes, Scenario, Source, load_scenario
+from cosim.scenarios.controllers import controller_label, find_controller
+from cosim.scenarios.schema import ControllerSettings
+from cosim.studies.run import Progress, run
+
+DEMO_SCENARIO = "combi-house"
+DEMO_CONTROLLERS = ("status-quo", "status-quo-500w", "mpc-pso")
+
+
+def compare(
+    scenario: Source,
+    controllers: Sequence[str],
+    *,
+    baselines: bool = True,
+    out: Destination = None,
+    csv: bool = False,
+    force: bool = False,
+    resume: bool = False,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Comparison:
+    """Run each controller, after the scenario's `report.baselines` unless `baselines` is false.
+
+    The other arguments are those of `run`. `out` gets a folder for each controller and a joint report.
+    """
+    if isinstance(controllers, str) or not controllers:
+        raise InputError("Give a list of controllers to compare.")
+    added = load_scenario(scenario, controllers[0], **changes).report.baselines if baselines else []
+    loaded = [load_scenario(scenario, name, **changes) for name in dict.fromkeys([*added, *controllers])]
+    scenarios = _by_folder_name(_with_own_options(loaded))
+    identity = {name: each.fingerprint() for name, each in scenarios.items()}
+    folder = choose_folder(out, f"{loaded[0].name}-comparison", identity, force)
+    results = {
+        name: run(
+            each, out=folder and Path(folder, name), csv=csv, force=force, resume=resume, progress=progress
+        )
+        for name, each in scenarios.items()
+    }
+    return save_comparison(Comparison(results), folder) if folder else Comparison(results)
+
+
+def demo(
+    *,
+    out: Destination = None,
+    csv: bool = False,
+    force: bool = False,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Comparison:
+    """A winter week of the combi house: the status quo at both fuel cell powers, and MPC."""
+    return compare(
+        DEMO_SCENARIO, DEMO_CONTROLLERS, out=out, csv=csv, force=force, progress=progress, **changes
+    )
+
+
+def _with_own_options(scenarios: list[Scenario]) -> list[Scenario]:
+    """An option given to all controllers goes to those that know it. Each is checked before any runs."""
+    pairs = [(scenario, choice) for scenario in scenarios if (choice := find_controller(scenario))]
+    given = [scenario.controller.model_dump() for scenario, _ in pairs if scenario.controller]
+    shared = {key for key in given[0] if key != "name" and all(key in table for table in given)}
+    known = {key for key in shared if any(choice.accepts(key) for _, choice in pairs)}
+    if shared - known:
+        # The last controller is the one under study, so its options are the ones to suggest.
+        pairs[-1][1].build()
+    sorted_out = []
+    for (scenario, choice), table in zip(pairs, given, strict=True):
+        own = {key: value for key, value in table.items() if key not in known or choice.accepts(key)}
+        sorted_out.append(scenario.model_copy(update={"controller": ControllerSettings(**own)}))
+        if own_choice := find_controller(sorted_out[-1]):
+            own_choice.build()
+    return sorted_out
+
+
+def _by_folder_name(scenarios: list[Scenario]) -> dict[str, Scenario]:
+    named: dict[str, Scenario] = {}
+    for scenario in scenarios:
+        name = label = folder_name(controller_label(scenario.controller.name if scenario.controller else ""))
+        # Two files may each hold a class of the same name, and some file systems ignore case.
+        while name.lower() in map(str.lower, named):
+            name = f"{label}-{len(named) + 1}" if name == label else f"{name}_"
+        named[name] = scenario
+    return named

@@ -1,0 +1,184 @@
+"""One run of a scenario, from its file to its result folder."""
+
+import math
+import platform
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from cosim.errors import CosimError, InputError, RunError
+from cosim.master import Session, coupling_error
+from cosim.master.checkpoints import Checkpoints
+from cosim.results import Result, formats, kpis, open_result
+from cosim.results.folder import Destination, checkpoint_folder, choose_folder, save_result
+from cosim.results.result import COMPLETE, FAILED, INTERRUPTED
+from cosim.scenarios import Changes, Source, load_scenario
+from cosim.scenarios.controllers import controller_label
+from cosim.studies.simulation import Simulation
+
+Progress = Callable[[str, int, int], None]
+"""Called during a run with its label, the steps done and the steps in all."""
+
+_LIBRARIES = ("home-cosim", "rumoca", "casadi", "fmpy", "numpy", "pandas", "pvlib", "demandlib", "pyswarms")
+_PROGRESS_SECONDS = 0.1
+CHECKPOINT_SECONDS = 5.0
+
+
+def run(
+    scenario: Source,
+    controller: str | None = None,
+    *,
+    out: Destination = None,
+    csv: bool = False,
+    force: bool = False,
+    resume: bool = False,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Result:
+    """Simulate a scenario: a built-in name, a `.toml` or `.ssp` file, or a mapping of a file's keys.
+
+    `controller` is a preset's name or `file.py:Class`. `start`, `days`, `seed` and `set` change the scenario.
+    `out` is the result folder; True picks one under ./results, and None writes nothing. A run that fails
+    or is interrupted raises, after saving its rows so far there.
+    """
+    began = time.perf_counter()
+    loaded = load_scenario(scenario, controller, **changes)
+    label = controller_label(loaded.controller.name) if loaded.controller else ""
+    folder = choose_folder(out, f"{loaded.name}-{label}", loaded.fingerprint(), force)
+    if resume and folder is None:
+        raise InputError("To resume a run, name its folder with `out`.")
+
+    with Simulation(loaded) as simulation:
+        checkpoints = _checkpoints(simulation, folder) if folder else None
+        if resume and folder and checkpoints and not checkpoints.resume():
+            if finished := _finished_earlier(simulation, folder):
+                return save_result(finished, folder, csv) if csv else finished
+            simulation.notes.append(f"{folder} holds no checkpoint, so the run began at its start.")
+        timings = {"prepare": time.perf_counter() - began}
+        stop = _step_to_stop(simulation, checkpoints, label or loaded.name, progress)
+        timings["simulate"] = time.perf_counter() - began - timings["prepare"]
+        result = _result(simulation, timings, stop)
+        if loaded.coupling.check and stop is None:
+            try:
+                result = replace(result, coupling_error=coupling_error(simulation.session))
+            except RunError as error:
+                result.info["notes"].append(f"The check with half the step failed. {error}")
+
+    if folder:
+        result = save_result(result, folder, csv)
+    if stop is None:
+        return result
+    if folder:
+        stop.add_note(f"The {result.info['steps']} steps so far are in {result.folder}.")
+        if checkpoints and checkpoints.obstacle:
+            stop.add_note(f"The run cannot be resumed. {checkpoints.obstacle}")
+        elif checkpoint_folder(folder, loaded.fingerprint()).exists():
+            stop.add_note("The same command with --resume goes on from the last checkpoint.")
+    raise stop
+
+
+def _checkpoints(simulation: Simulation, folder: Path) -> Checkpoints:
+    place = checkpoint_folder(folder, simulation.scenario.fingerprint())
+    identity = repr(simulation.hashes)
+    return Checkpoints(place, simulation.session, simulation.controller, identity, CHECKPOINT_SECONDS)
+
+
+def _step_to_stop(
+    simulation: Simulation, checkpoints: Checkpoints | None, label: str, progress: Progress | None
+) -> BaseException | None:
+    """Returns what ended the run early, if anything did."""
+    next_look = 0.0
+
+    def after_step(session: Session) -> None:
+        nonlocal next_look
+        if (now := time.monotonic()) >= next_look:
+            next_look = now + _PROGRESS_SECONDS
+            if checkpoints:
+                checkpoints.save_if_due()
+            show(session.row)
+
+    def show(row: int) -> None:
+        if progress:
+            progress(label, row, simulation.clock.steps)
+
+    try:
+        show(simulation.session.row)
+        simulation.session.run(simulation.controller, after_step)
+        show(simulation.session.row)
+    except (Exception, KeyboardInterrupt) as stop:
+        return stop
+    return None
+
+
+def _result(simulation: Simulation, timings: dict[str, float], stop: BaseException | None) -> Result:
+    scenario, clock = simulation.scenario, simulation.clock
+    series = simulation.session.frame().set_index("time")
+    values = kpis.evaluate(scenario.kpis, series, clock)
+    notes = list(simulation.notes)
+    terms: dict[str, float] = {}
+    try:
+        if simulation.objective:
+            terms = simulation.objective.over_run(series, clock)
+            values["objective"] = sum(terms.values())
+    except CosimError as error:
+        notes.append(f"The objective is left out. {error}")
+    if simulation.controller is not None:
+        values |= dict.fromkeys(kpis.COUNTERS, 0.0) | _counters(simulation.controller, taken=values)
+    for name in [name for name, value in values.items() if not math.isfinite(value)]:
+        notes.append(f"The KPI {name} is left out, because it is {values.pop(name)}.")
+
+    info = {
+        "format": formats.FORMAT,
+        "status": COMPLETE if stop is None else FAILED if isinstance(stop, Exception) else INTERRUPTED,
+        "error": str(stop) if isinstance(stop, Exception) else None,
+        "scenario": scenario.name,
+        "controller": simulation.choice.label if simulation.choice else None,
+        "fingerprint": scenario.fingerprint(),
+        "seed": scenario.seed,
+        "steps": len(series) - 1,
+        "steps_planned": clock.steps,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "timings": {name: round(seconds, 3) for name, seconds in timings.items()},
+        "versions": _versions(),
+        "hashes": simulation.hashes,
+        "objective_terms": {name: value for name, value in terms.items() if math.isfinite(value)},
+        "notes": notes,
+    }
+    return Result(series, simulation.units, pd.Series(values, dtype=float), scenario, info)
+
+
+def _counters(controller: Any, taken: dict[str, float]) -> dict[str, float]:
+    """A controller adds its own figures, but cannot replace the plant's."""
+    counters = {}
+    for name, value in dict(getattr(controller, "counters", {})).items():
+        with suppress(TypeError, ValueError):
+            counters[str(name)] = float(value)
+    return {name: value for name, value in counters.items() if name not in taken}
+
+
+def _finished_earlier(simulation: Simulation, folder: Path) -> Result | None:
+    with suppress(InputError):
+        earlier = open_result(folder)
+        wanted = {
+            "status": COMPLETE,
+            "fingerprint": simulation.scenario.fingerprint(),
+            "hashes": simulation.hashes,
+        }
+        if all(earlier.info.get(key) == value for key, value in wanted.items()):
+            return earlier
+    return None
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
+    for name in _LIBRARIES:
+        with suppress(PackageNotFoundError):
+            versions[name] = version(name)
+    return versions

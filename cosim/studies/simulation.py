@@ -1,0 +1,124 @@
+"""A scenario made ready to step: its system, input data, session and controller."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from contextlib import ExitStack
+from difflib import get_close_matches
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from cosim.clock import Clock
+from cosim.data import build_inputs
+from cosim.errors import CosimError, InputError, suggest
+from cosim.master import HORIZON_MARGIN, Context, Objective, Session, System
+from cosim.master.user_code import describe_error
+from cosim.results.signals import check_report, needed_signals
+from cosim.scenarios import Scenario
+from cosim.scenarios.controllers import find_controller
+
+# Two days are the margin for plans, unless the step is so fine that they would dwarf the run.
+_MOST_MARGIN_ROWS = 20_000
+
+
+def build_system(scenario: Scenario) -> System:
+    return System(
+        scenario.fmus, scenario.connections, scenario.blocks, scenario.coupling, scenario.parameters
+    )
+
+
+class Simulation:
+    """Whatever is wrong with the scenario is raised here, before the first step."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.clock = scenario.time.clock()
+        self.choice = find_controller(scenario)
+        self.controller = self.choice.build() if self.choice else None
+        self.objective = Objective(scenario.objective)
+        with ExitStack() as on_failure:
+            self.system = on_failure.enter_context(build_system(scenario))
+            self._start_session()
+            self._start_controller()
+            on_failure.pop_all()
+
+    def _start_session(self) -> None:
+        scenario, system = self.scenario, self.system
+        targets = {name: entry.to or name for name, entry in scenario.inputs.items()}
+        known = {*system.signals, *targets.values()}
+        needed = needed_signals(scenario, self.objective.signals, known)
+        self.notes = _check_targets(scenario, system, targets, {*needed, *self.objective.planning_signals})
+        units = {
+            name: signal.unit for name, target in targets.items() if (signal := system.wiring.find(target))
+        }
+        data = build_inputs(scenario.weather, scenario.inputs, self.clock, _input_rows(self.clock), units)
+        self.notes += data.notes
+        self.files = [*data.files, *([self.choice.file] if self.choice and self.choice.file else [])]
+        self.files += [function.file for function in scenario.objective.functions.values()]
+
+        inputs = {target: data.values[name] for name, target in targets.items()}
+        exchanged = [
+            name
+            for name, signal in system.signals.items()
+            if signal.causality == "output" or signal.ports[0] in system.wiring.links
+        ]
+        record = [*exchanged, *(name for name in needed if name not in inputs)]
+        self.session = Session(system, self.clock, inputs, scenario.commands, record)
+        self.units = self.session.units | {
+            target: data.units.get(name, "") for name, target in targets.items()
+        }
+        check_report(scenario, self.units)
+
+    def _start_controller(self) -> None:
+        if self.controller is None or not hasattr(self.controller, "start"):
+            return
+        scenario = self.scenario
+        context = Context(self.session, scenario.decisions, self.objective, scenario.forecast, scenario.seed)
+        try:
+            self.controller.start(context)
+        except CosimError:
+            raise
+        except Exception as error:
+            raise InputError(f"The controller could not start: {describe_error(error)}") from error
+
+    @cached_property
+    def hashes(self) -> dict[str, dict[str, str]]:
+        """Of everything outside the scenario file that decides the results."""
+        files = {Path(file).as_posix(): _sha256(Path(file)) for file in self.files}
+        return {"models": dict(self.system.digests), "files": files}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        self.system.close()
+
+
+def _input_rows(clock: Clock) -> int:
+    return clock.steps + 1 + min(math.ceil(HORIZON_MARGIN / clock.step), _MOST_MARGIN_ROWS)
+
+
+def _check_targets(
+    scenario: Scenario, system: System, targets: Mapping[str, str], read: set[str]
+) -> list[str]:
+    """An input may be there for a formula or a controller alone. A misspelt one must not pass for that."""
+    ports = [name for name, signal in system.signals.items() if signal.causality == "input"]
+    fed: dict[str, str] = {}
+    notes = []
+    for name, target in targets.items():
+        if fed.setdefault(target, name) != name:
+            raise InputError(f"inputs.{fed[target]} and inputs.{name} both feed {target}. Remove one.")
+        if system.wiring.find(target) or (target == name and name in read):
+            continue
+        is_misspelt = get_close_matches(target.lower(), [port.lower() for port in ports], cutoff=0.8)
+        if target != name or is_misspelt or scenario.controller is None:
+            hint = suggest(target, ports) or ' Name the input that it feeds with to = "FMU.VARIABLE".'
+            raise InputError(f"inputs.{name}: the system has no input {target!r}.{hint}")
+        notes.append(f"inputs.{name} feeds no model and no formula; only a controller can read it.")
+    return notes
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,161 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import cosim
+from cosim import InputError, RunError
+
+FILES = {"results.parquet", "kpis.json", "scenario.toml", "run.json", "report.html"}
+
+
+def names_in(folder):
+    return {entry.name for entry in Path(folder).iterdir()}
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in Path(folder).iterdir() if file.is_file()}
+
+
+def test_a_run_returns_pandas_objects_and_writes_nothing(bucket):
+    before = set(Path().iterdir())
+    result = cosim.run(bucket)
+    assert result.kpis.to_dict() == {
+        "energy": 55,
+        "objective": 55,
+        "plans": 10,
+        "evaluations": 0,
+        "fallbacks": 0,
+    }
+    assert result.series.loc[3.0].to_dict() == {"E": 1 + 2 + 3, "inflow": 4}
+    assert set(Path().iterdir()) == before
+
+
+def test_the_folder_holds_the_documented_files(bucket):
+    cosim.run(bucket, out="out")
+    assert names_in("out") == FILES
+    frame = pd.read_parquet("out/results.parquet")
+    assert frame.columns[0] == "time" and frame["time"].tolist() == list(range(11))
+    assert pq.read_schema("out/results.parquet").field("E").metadata == {b"unit": b"J"}
+    info = json.loads(Path("out/run.json").read_text())
+    assert (info["format"], info["status"], info["seed"]) == (1, "complete", 0)
+    assert [Path(name).name for name in info["hashes"]["files"]] == ["parts.py"]
+
+
+def test_the_resolved_scenario_repeats_the_run_from_anywhere(bucket, tmp_path, monkeypatch):
+    first = cosim.run(bucket, out="out", set={"controller.gain": 3, "time.step": 2.0})
+    monkeypatch.chdir(tmp_path / "out")
+    again = cosim.run("scenario.toml", out=".")
+    pd.testing.assert_frame_equal(again.series, first.series)
+    assert cosim.open_result(".").kpis["energy"] == 3 * 2 * (1 + 2 + 3 + 4 + 5)
+
+
+def test_other_results_are_kept_unless_forced(bucket):
+    cosim.run(bucket, out="out", csv=True)
+    Path("out/notes.txt").write_text("mine")
+    before = contents("out")
+    with pytest.raises(InputError, match="--force"):
+        cosim.run(bucket, "idle", out="out")
+    assert contents("out") == before
+    cosim.run(bucket, "idle", out="out", force=True)
+    assert names_in("out") == FILES | {"notes.txt"}
+    assert cosim.open_result("out").kpis["energy"] == 20
+
+
+def test_a_users_own_file_of_the_same_name_is_kept(bucket):
+    Path("scenario.toml").write_text("# mine")
+    with pytest.raises(InputError, match="already holds scenario"):
+        cosim.run(bucket, out=".")
+
+
+def test_an_unnamed_folder_is_reused_only_for_the_same_run(bucket):
+    folders = [cosim.run(bucket, out=True, seed=seed).folder.as_posix() for seed in (1, 2, 1)]
+    assert folders == ["results/bucket-ramp", "results/bucket-ramp-2", "results/bucket-ramp"]
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_the_run(bucket):
+    with pytest.raises(InputError, match="Cannot write"):
+        cosim.run(bucket, out="parts.py/out")
+
+
+@pytest.mark.parametrize(
+    ("trouble", "raised", "status"),
+    [("fail", RunError, "failed"), ("interrupt", KeyboardInterrupt, "interrupted")],
+)
+def test_an_unfinished_run_keeps_its_rows_and_spares_finished_ones(
+    bucket, monkeypatch, trouble, raised, status
+):
+    cosim.run(bucket, out="done")
+    finished = contents("done")
+    monkeypatch.setenv("TROUBLE", f"{trouble}@4")
+    for out, kept_in in (("new", "new"), ("done", "done/partial")):
+        with pytest.raises(raised):
+            cosim.run(bucket, out=out, force=True)
+        partial = cosim.open_result(kept_in)
+        assert (partial.status, partial.series["E"].tolist()) == (status, [0, 1, 3, 6, 10])
+    assert contents("done") == finished
+    monkeypatch.delenv("TROUBLE")
+    cosim.run(bucket, out="done")
+    assert names_in("done") == FILES
+
+
+def test_a_failure_while_writing_leaves_the_old_results_whole(bucket, monkeypatch):
+    cosim.run(bucket, out="out")
+    before = contents("out")
+
+    def disk_is_full(result):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("cosim.results.folder.run_report", disk_is_full)
+    with pytest.raises(RunError, match="No space"):
+        cosim.run(bucket, "idle", out="out", force=True)
+    assert contents("out") == before and names_in("out") == FILES
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
+def test_a_killed_run_resumes_to_the_same_rows(bucket):
+    script = "import cosim.studies.run as r; r.CHECKPOINT_SECONDS = 0; r.run('bucket.toml', out='out')"
+    killed = subprocess.run([sys.executable, "-c", script], env=os.environ | {"TROUBLE": "kill@7"})
+    assert killed.returncode == -9
+    with pytest.raises(InputError, match="other settings"):
+        cosim.run(bucket, out="out", resume=True, seed=1)
+    rows = []
+    resumed = cosim.run(bucket, out="out", resume=True, progress=lambda label, row, steps: rows.append(row))
+    assert rows[0] == 6
+    pd.testing.assert_frame_equal(resumed.series, cosim.run(bucket).series, check_exact=True)
+    assert resumed.kpis["plans"] == 10 and names_in("out") == FILES
+
+
+def test_csv_holds_no_formula_for_a_spreadsheet(bucket):
+    changes = {"blocks.bucket.prefix": "=1+", "remove": ["kpis", "objective", "commands", "controller"]}
+    cosim.run(bucket, out="out", csv=True, set=changes)
+    with Path("out/results.csv").open() as file:
+        assert next(csv.reader(file)) == ["time", "'=1+E"]
+
+
+def test_a_kpi_that_is_no_number_is_left_out_with_a_note(bucket):
+    cosim.run(bucket, out="out", set={"kpis.odd": "last(E) / first(E)"})
+    result = cosim.open_result("out")
+    assert "odd" not in result.kpis and "odd" in result.info["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"kpis.x": "last(inflw)"}, "kpis.x.*'inflow'"),
+        ({"record": ["F*"]}, "record.*no signal"),
+        ({"inputs.inflw.value": 1}, "inputs.inflw.*'inflow'"),
+        ({"inputs.a.value": 1, "inputs.a.to": "b"}, "no input 'b'"),
+        ({"report.headline": ["energyy"]}, "'energy'"),
+    ],
+)
+def test_a_name_that_leads_nowhere_is_refused_before_the_run(bucket, changes, message):
+    with pytest.raises(InputError, match=message):
+        cosim.run(bucket, out="out", set=changes)
+    assert not Path("out").exists()
