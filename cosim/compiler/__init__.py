@@ -1,0 +1,7 @@
+"""Modelica to FMUs, rollout kernels and symbolic models."""
+
+from cosim.compiler.compiled import CompiledModel, compile_model
+from cosim.compiler.exporting import export, export_all
+from cosim.compiler.library import library_models
+
+__all__ = ["CompiledModel", "compile_model", "export", "export_all", "library_models"]

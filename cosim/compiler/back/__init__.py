@@ -1,0 +1,1 @@
+"""From a sorted program to C, and from C to an FMU."""

@@ -1,0 +1,112 @@
+"""One translated model, and the things that are built from it."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import TypeAdapter
+
+from cosim.compiler.back.native import digest
+from cosim.compiler.back.package import platforms_named, write_fmu
+from cosim.compiler.modifiers import literal, modifier_list, shape_of
+from cosim.compiler.program import Parameter, Program
+from cosim.compiler.sources import collect
+from cosim.compiler.state import read_slots, with_slots
+from cosim.compiler.translation import code_digest, translate
+from cosim.errors import InputError
+
+if TYPE_CHECKING:
+    from cosim.compiler.kernel import Kernel
+    from cosim.compiler.symbolic import SymbolicModel
+
+
+@dataclass(frozen=True)
+class CompiledModel:
+    name: str
+    folder: Path
+    parameters: Mapping[str, Any]
+    """The given parameters that are not built in, and are still to be set on the FMU."""
+
+    @cached_property
+    def digest(self) -> str:
+        """Stands for the equations and their defaults. It is the FMU's GUID."""
+        return digest((self.folder / "program.json").read_text("utf-8"))
+
+    @cached_property
+    def program(self) -> Program:
+        return TypeAdapter(Program).validate_json((self.folder / "program.json").read_bytes())
+
+    @cached_property
+    def declared(self) -> dict[str, Parameter]:
+        entries = json.loads((self.folder / "parameters.json").read_text("utf-8"))
+        return {name: Parameter(**entry) for name, entry in entries.items()}
+
+    def fmu(self, fmi: int = 2, platforms: Sequence[str] = ()) -> Path:
+        """The FMU in the cache, for this machine and any other platforms."""
+        if fmi not in (2, 3):
+            raise InputError(f"The FMI version is 2 or 3, not {fmi}.")
+        chosen = platforms_named(platforms, fmi)
+        path = self.folder / f"fmi{fmi}-{digest(self.name, code_digest('back', 'runtime'), repr(chosen))}.fmu"
+        if not path.exists():
+            write_fmu(self.program, self.name, self.digest, fmi, chosen, path)
+        return path
+
+    def kernel(self, outputs: Sequence[str], lanes: int | None = None) -> Kernel:
+        """The rollout kernel for these variables. `lanes=1` builds it without vector instructions."""
+        from cosim.compiler.kernel import Kernel
+
+        return Kernel(self.program, self.digest, self.folder, outputs, lanes)
+
+    def symbolic(self, state: bytes) -> SymbolicModel:
+        """The equations in CasADi, with the parameters of a serialised FMU state."""
+        from cosim.compiler.symbolic import SymbolicModel
+
+        return SymbolicModel(self.program, read_slots(state, self.digest))
+
+    def transfer(self, state_from: bytes, state_to: bytes) -> bytes:
+        """The first serialised state, with the parameters of the second."""
+        slots = read_slots(state_from, self.digest).copy()
+        slots[self.program.parameter_slots] = read_slots(state_to, self.digest)[self.program.parameter_slots]
+        return with_slots(state_from, slots)
+
+
+def compile_model(
+    model: str,
+    sources: Sequence[Path] = (),
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    build_in: bool = False,
+) -> CompiledModel:
+    """Translate a Modelica class, or find it in the cache.
+
+    Parameters that shape the model are built in, and with `build_in` all others too.
+    """
+    texts = collect(model, sources)
+    pending = dict(parameters or {})
+    literals: dict[str, str] = {}
+    while True:
+        compiled = CompiledModel(model, translate(model, modifier_list(literals), texts), pending)
+        known = {name: compiled.declared[name] for name in pending if name in compiled.declared}
+        # One structural parameter may add components, or resize arrays, that have parameters of their own.
+        chosen = [
+            name
+            for name, each in known.items()
+            if each.structural or (each.literals and isinstance(pending[name], str))
+        ]
+        chosen = chosen or [
+            name
+            for name, each in known.items()
+            if build_in or each.shape not in ([], shape_of(pending[name]))
+        ]
+        if not chosen:
+            return compiled
+        for name in chosen:
+            value = pending.pop(name)
+            text = literal(name, value, known[name])
+            if known[name].shape or [value] != known[name].values:
+                literals[name] = text

@@ -1,0 +1,71 @@
+"""Writing FMUs where the user wants them."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cosim.compiler.compiled import CompiledModel, compile_model
+from cosim.compiler.library import library_models
+from cosim.errors import InputError, suggest
+from cosim.files import replacing
+
+_COMPILERS = ("builtin", "openmodelica")
+
+
+def export(
+    model: str,
+    output: str | Path,
+    source: str | Path | None = None,
+    fmi: int = 2,
+    compiler: str = "builtin",
+    platforms: Sequence[str] = (),
+    parameters: Mapping[str, Any] | None = None,
+) -> Path:
+    """Compile the Modelica class `model` to the FMU file `output`.
+
+    `source` is a .mo file or a package folder; library models need none. `parameters` become the FMU's defaults.
+    """
+    if compiler not in _COMPILERS:
+        raise InputError(f"Unknown compiler {compiler!r}.{suggest(compiler, _COMPILERS)}")
+    target = Path(output)
+    if target.is_dir():
+        target /= f"{model}.fmu"
+    elif target.exists() and target.suffix.lower() != ".fmu":
+        raise InputError(f"{target} exists and is no FMU. Give the output a name that ends in .fmu.")
+    sources = [] if source is None else [Path(source)]
+    if compiler == "openmodelica":
+        from cosim.compiler.openmodelica import build_fmu
+
+        built = build_fmu(model, sources, fmi, platforms, parameters or {})
+    else:
+        compiled = compile_model(model, sources, parameters, build_in=True)
+        for name in compiled.parameters:
+            raise InputError(_not_a_parameter(name, compiled))
+        built = compiled.fmu(fmi, platforms)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(target) as draft:
+            shutil.copyfile(built, draft)
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from error
+    return target
+
+
+def export_all(
+    folder: str | Path, fmi: int = 2, compiler: str = "builtin", platforms: Sequence[str] = ()
+) -> list[Path]:
+    """Export every component and plant of the library into `folder`."""
+    return [
+        export(model, Path(folder, f"{model}.fmu"), None, fmi, compiler, platforms)
+        for model in library_models()
+    ]
+
+
+def _not_a_parameter(name: str, compiled: CompiledModel) -> str:
+    if (array := name.rpartition("[")[0]) in compiled.declared:
+        return f"To build in {name}, give the whole array {array}."
+    for variable in compiled.program.variables:
+        if name in (variable.name, variable.name.rpartition("[")[0]):
+            return f"{name} is calculated by the model and cannot be set. {variable.description}".strip()
+    return f"{compiled.name} has no parameter {name!r}.{suggest(name, compiled.declared)}"

@@ -1,0 +1,309 @@
+"""From scalar equations to a program: sort them, give each symbol a slot, differentiate, and record."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import casadi as ca
+
+from cosim.compiler import program as p
+from cosim.compiler.front import values as v
+from cosim.compiler.front.initialization import solve_initial
+from cosim.compiler.front.lowering import Equations
+from cosim.compiler.front.recording import record
+from cosim.compiler.front.sorting import Loop, Solution, Unknown, incidence, match, solve
+from cosim.compiler.front.values import Scalar
+from cosim.compiler.front.variables import Element
+from cosim.compiler.tape import Tape
+from cosim.errors import InputError
+
+
+def _column(expressions: Sequence[Scalar]) -> Scalar:
+    return ca.vcat([ca.SX(0, 1), *expressions])
+
+
+def _sort(model: Equations) -> Solution:
+    elements = model.variables.elements
+    unknowns = {
+        name: Unknown(each.value, each.discrete, has_guess=not v.known(each.start) or each.start != 0)
+        for name, each in elements.items()
+        if each.role == "unknown" and name not in model.derivatives
+    }
+    unknowns |= {symbol.name(): Unknown(symbol) for symbol in model.derivatives.values()}
+    for name in model.reinits.keys() - model.derivatives.keys():
+        raise InputError(
+            f"{elements[name].place}: reinit({name}) needs a state, but der({name}) is never used."
+        )
+    rows = incidence(model.residuals, unknowns)
+    matched = match(rows, unknowns)
+    surplus = [row for row in range(len(rows)) if row not in matched]
+    missing = sorted(set(unknowns) - set(matched.values()))
+    if surplus:
+        place, involved = model.residuals[surplus[0]].place, _competing(surplus[0], rows, matched)
+        states = sorted(
+            {
+                n
+                for row in involved
+                for n in v.symbols_in(model.residuals[row].value)
+                if n in model.derivatives
+            }
+        )
+        if states and missing:
+            raise InputError(
+                f"{place}: the model has a higher index: an equation constrains the states {', '.join(states[:8])}. "
+                "The built-in compiler does not reduce the index: remove a state, or put a resistance between them."
+            )
+        lacking = f", and none determines {', '.join(missing[:8])}" if missing else ""
+        raise InputError(f"{place}: this equation is one too many{lacking}.")
+    if missing:
+        place = elements[missing[0].removeprefix("der(").removesuffix(")")].place
+        raise InputError(f"{place}: no equation determines {', '.join(missing[:8])}.")
+    return solve(model.residuals, unknowns)
+
+
+def _competing(row: int, rows: list[list[str]], matched: dict[int, str]) -> set[int]:
+    """The equations that together have one unknown too few."""
+    row_of = {name: each for each, name in matched.items()}
+    found = {row}
+    queue = [row]
+    for current in queue:
+        for other in {row_of[name] for name in rows[current] if name in row_of} - found:
+            found.add(other)
+            queue.append(other)
+    return found
+
+
+class Assembler:
+    def __init__(self, model: Equations) -> None:
+        self._model = model
+        self._elements = {n: e for n, e in model.variables.elements.items() if e.declaration.type != "String"}
+        self._dynamics = _sort(model)
+        self._initial = solve_initial(model, self._dynamics, self._dynamics.resolve)
+        self._tape = Tape()
+        self._states = [each for each in self._elements.values() if each.name in model.derivatives]
+        self._inputs, self._parameters, free = (
+            self._with_role(role) for role in ("input", "parameter", "free")
+        )
+        self._torn = [symbol for loop in self._dynamics.loops for symbol in loop.symbols]
+        self._start_of = {each.name: each.start for each in self._elements.values()}
+        self._start_of |= {name: memory.start for name, memory in model.memories.items()}
+        self._symbols = [
+            model.time,
+            model.initial,
+            *(each.value for each in (*self._states, *self._inputs, *self._parameters, *free)),
+            *(memory.symbol for memory in model.memories.values()),
+            *(switch.symbol for switch in model.switches),
+            *self._torn,
+        ]
+        self._slot = {symbol.name(): slot for slot, symbol in enumerate(self._symbols)}
+        self._seeds = ca.SX.sym("seed", len(self._symbols))
+        self._all_slots = ca.vertcat(_column(self._symbols), self._seeds)
+
+    def _with_role(self, role: str) -> list[Element]:
+        return [each for each in self._elements.values() if each.role == role]
+
+    def _nodes(self, expressions: Sequence[Scalar]) -> list[int]:
+        return record(self._tape, self._all_slots, self._dynamics.resolve(expressions))
+
+    def _update(self, pairs: Sequence[tuple[Scalar, Scalar]]) -> p.Update:
+        return p.Update(
+            [self._slot[symbol.name()] for symbol, _ in pairs], self._nodes([value for _, value in pairs])
+        )
+
+    def _loops(self, loops: list[Loop], solution: Solution) -> list[p.Loop]:
+        resolved = iter(solution.resolve([residual for loop in loops for residual in loop.residuals]))
+        built = []
+        for loop in loops:
+            residuals = list(islice(resolved, len(loop.residuals)))
+            jacobian = ca.densify(ca.jacobian(_column(residuals), _column(loop.symbols)).T).nonzeros()
+            nodes = record(self._tape, self._all_slots, residuals + jacobian)
+            names = [symbol.name() for symbol in loop.symbols]
+            label = f"{', '.join(names[:5])} ({loop.place})"
+            built.append(
+                p.Loop([self._slot[n] for n in names], nodes[: len(names)], nodes[len(names) :], label)
+            )
+        return built
+
+    def _total_jacobian(self, values: Scalar, by: Scalar, along: Scalar | None = None) -> Scalar:
+        """The derivative, or its product with `along`, with the loops' unknowns following their equations."""
+
+        def partial(of: Scalar) -> Scalar:
+            return ca.jacobian(of, by) if along is None else ca.jtimes(of, by, along)
+
+        if not self._torn:
+            return partial(values)
+        torn = _column(self._torn)
+        residuals = _column(
+            self._dynamics.resolve([r for loop in self._dynamics.loops for r in loop.residuals])
+        )
+        slope = ca.jacobian(residuals, torn)
+        if slope.sparsity().is_singular():
+            raise InputError(
+                f"{self._dynamics.loops[0].place}: the equations of an algebraic loop are singular."
+            )
+        return partial(values) - ca.mtimes(ca.jacobian(values, torn), ca.solve(slope, partial(residuals)))
+
+    def _jacobian(self, rates: list[Scalar]) -> list[tuple[int, int, int]]:
+        if not rates:
+            return []
+        by = _column([*(each.value for each in self._states), self._model.time])
+        matrix = ca.sparsify(self._total_jacobian(_column(self._dynamics.resolve(rates)), by))
+        rows, columns = matrix.sparsity().get_triplet()
+        return list(zip(rows, columns, record(self._tape, self._all_slots, matrix.nonzeros()), strict=True))
+
+    def _tangents(self, variables: list[p.Variable], values: list[Scalar]) -> p.Update:
+        numbers = [
+            number
+            for number, each in enumerate(variables)
+            if each.type == "Real" and (each.role == "output" or each.derivative_of is not None)
+        ]
+        knowns = [*self._states, *(each for each in self._inputs if each.declaration.type == "Real")]
+        if not numbers or not knowns:
+            return p.Update(numbers, [self._tape.const(0)] * len(numbers))
+        along = _column([self._seeds[self._slot[each.name]] for each in knowns])
+        of = _column(self._dynamics.resolve([values[number] for number in numbers]))
+        tangent = self._total_jacobian(of, _column([each.value for each in knowns]), along)
+        return p.Update(numbers, record(self._tape, self._all_slots, ca.densify(tangent).nonzeros()))
+
+    def _variable(self, element: Element, node: int, solved_at_start: set[str]) -> p.Variable:
+        declaration = element.declaration
+        role = {"unknown": declaration.causality, "free": "calculated"}.get(element.role, element.role)
+        description = declaration.description
+        if element.role == "calculated":
+            origins = self._model.variables.origins(declaration.name)
+            if settable := [name for name in origins if not self._model.flat.declarations[name].final]:
+                description += f" (set through: {', '.join(settable[:8])})"
+        elif element.role == "structural":
+            description += " (structural: another value needs a new export)"
+        exact_state = element.name in self._model.derivatives and element.name not in solved_at_start
+        settable_here = role in ("input", "parameter") or (exact_state and v.known(element.start))
+        has_start = settable_here or role in ("constant", "structural")
+        return p.Variable(
+            name=element.name,
+            type=declaration.type,
+            role=role,
+            discrete=element.discrete,
+            node=node,
+            slot=self._slot[element.name] if settable_here else None,
+            start=self._model.variables.at_defaults(element.start) if has_start else None,
+            unit=declaration.unit,
+            quantity=declaration.quantity,
+            is_difference=declaration.is_difference,
+            description=description.strip(),
+            minimum=element.minimum,
+            maximum=element.maximum,
+            nominal=abs(element.nominal) if element.nominal else None,
+        )
+
+    def _variables(self, rates: list[Scalar]) -> tuple[list[p.Variable], list[Scalar]]:
+        values = [*(each.value for each in self._elements.values()), *rates]
+        nodes = self._nodes(values)
+        solved = [
+            *self._initial.symbols,
+            *(symbol for loop in self._initial.loops for symbol in loop.symbols),
+        ]
+        solved_names = {symbol.name() for symbol in solved}
+        variables = [
+            self._variable(e, node, solved_names)
+            for e, node in zip(self._elements.values(), nodes, strict=False)
+        ]
+        number = {name: i for i, name in enumerate(self._elements)}
+        for state, node in zip(self._states, nodes[len(variables) :], strict=True):
+            rate = p.Variable(f"der({state.name})", "Real", "local", False, node, None, None)
+            variables.append(replace(rate, derivative_of=number[state.name]))
+        return variables, values
+
+    def _checks(self) -> list[p.Check]:
+        checks = self._model.checks
+        shown = [[part for part in check.message if not isinstance(part, str)] for check in checks]
+        nodes = iter(
+            self._nodes(
+                [x for check, values in zip(checks, shown, strict=True) for x in (check.violated, *values)]
+            )
+        )
+        built = []
+        for check, values in zip(checks, shown, strict=True):
+            texts = [""]
+            for part in (*check.message, f" ({check.place})"):
+                if isinstance(part, str):
+                    texts[-1] += part
+                else:
+                    texts.append("")
+            built.append(p.Check(next(nodes), texts, list(islice(nodes, len(values))), check.warning))
+        return built
+
+    def _memories(self) -> p.Update:
+        model = self._model
+        pairs = [(each.symbol, each.following) for each in model.memories.values() if not each.left_limit]
+        for name, reinits in model.reinits.items():
+            following = state = self._elements[name].value
+            for fires, value in reinits:
+                following = v.select(fires, value, following)
+            pairs.append((state, following))
+        return self._update(pairs)
+
+    def program(self) -> p.Program:
+        model = self._model
+        rates = [model.derivatives[each.name] for each in self._states]
+        variables, values = self._variables(rates)
+        starts = [self._start_of.get(symbol.name(), 0.0) for symbol in self._symbols]
+        inputs = {each.name for each in self._inputs}
+        guessed = [
+            (symbol, start)
+            for symbol, start in zip(self._symbols, starts, strict=True)
+            if not v.known(start) and symbol.name() not in inputs
+        ]
+        initial_values = self._initial.resolve(self._initial.symbols)
+        fields = {
+            "derivatives": self._nodes(rates),
+            "jacobian": self._jacobian(rates),
+            "loops": self._loops(self._dynamics.loops, self._dynamics),
+            "guesses": self._update(guessed),
+            "initial_loops": self._loops(self._initial.loops, self._initial),
+            "initial_values": self._update(list(zip(self._initial.symbols, initial_values, strict=True))),
+            "left_limits": self._update(
+                [(m.symbol, m.following) for m in model.memories.values() if m.left_limit]
+            ),
+            "switches": self._update([(switch.symbol, switch.live) for switch in model.switches]),
+            "margins": self._nodes([switch.margin for switch in model.switches]),
+            "memories": self._memories(),
+            "checks": self._checks(),
+            "tangents": self._tangents(variables, values),
+        }
+        return p.Program(
+            description=model.flat.description,
+            tape=[list(node) for node in self._tape.nodes],
+            variables=variables,
+            starts=[
+                model.variables.at_defaults(start) if v.known(start) or symbol.name() in inputs else 0.0
+                for symbol, start in zip(self._symbols, starts, strict=True)
+            ],
+            parameter_slots=[self._slot[each.name] for each in self._parameters],
+            input_slots=[self._slot[each.name] for each in self._inputs],
+            state_names=[each.name for each in self._states],
+            nominals=[abs(each.nominal or 1.0) for each in self._states],
+            switch_places=[switch.place for switch in model.switches],
+            **fields,  # type: ignore[arg-type]
+        )
+
+    def parameters(self) -> dict[str, p.Parameter]:
+        """The declared parameters that have a value of their own."""
+        found: dict[str, p.Parameter] = {}
+        for element in self._model.variables.elements.values():
+            if element.role in ("parameter", "structural"):
+                each = element.declaration
+                entry = p.Parameter(
+                    type=each.type,
+                    shape=list(each.shape),
+                    unit=each.unit,
+                    is_difference=each.is_difference,
+                    minimum=element.minimum,
+                    maximum=element.maximum,
+                    structural=element.role == "structural",
+                    values=[],
+                    literals=list(each.literals),
+                )
+                found.setdefault(each.name, entry).values.extend(
+                    [element.start] if each.type != "String" else []
+                )
+        return found

@@ -1,0 +1,151 @@
+"""Modelica's operators and built-in functions that neither remember anything nor cause events."""
+
+import operator
+from collections.abc import Callable
+from functools import partial, reduce
+
+import casadi as ca
+
+from cosim.compiler.front import values as v
+from cosim.compiler.front.values import ModelFault, Scalar, Value, elementwise, folded
+
+Operation = Callable[..., Value]
+
+
+def _numeric(operation: Operation) -> Operation:
+    return partial(elementwise, lambda *operands: folded(operation(*operands)))
+
+
+def _through_casadi(operation: Operation) -> Operation:
+    """CasADi gives infinity or NaN where Python would raise, or return a complex number."""
+    return _numeric(lambda first, *rest: operation(ca.SX(first), *rest))
+
+
+def _plus(first: Scalar, second: Scalar) -> Scalar:
+    return first + second if isinstance(first, tuple) else folded(first + second)
+
+
+add = partial(elementwise, _plus)
+subtract = _numeric(operator.sub)
+scale = _numeric(operator.mul)
+divide = _through_casadi(operator.truediv)
+_power = _through_casadi(operator.pow)
+
+
+def total(terms: list[Value]) -> Value:
+    return reduce(add, terms, 0.0)
+
+
+def _transpose(matrix: Value) -> Value:
+    return [list(column) for column in zip(*matrix, strict=True)]
+
+
+def _multiply(first: Value, second: Value) -> Value:
+    if not isinstance(first, list) or not isinstance(second, list):
+        return scale(first, second)
+    if first and isinstance(first[0], list):
+        return [_multiply(row, second) for row in first]
+    if len(first) != len(second):
+        raise ModelFault(f"sizes differ in a product: {len(first)} and {len(second)}")
+    return total([scale(a, b) for a, b in zip(first, second, strict=True)])
+
+
+def _matrix_power(base: Value, exponent: Scalar) -> Value:
+    if not isinstance(base, list):
+        return _power(base, exponent)
+    return reduce(_multiply, [base] * v.sizes([exponent])[0], _diagonal([1.0] * len(base)))
+
+
+def _diagonal(entries: Value) -> Value:
+    return [[entry if i == j else 0.0 for j in range(len(entries))] for i, entry in enumerate(entries)]
+
+
+# As choices, min and max have cheap derivatives.
+def _smaller(first: Scalar, second: Scalar) -> Scalar:
+    return v.select(folded(first < second), first, second)
+
+
+def _larger(first: Scalar, second: Scalar) -> Scalar:
+    return v.select(folded(second < first), first, second)
+
+
+def _range(start: Scalar, step: Scalar, stop: Scalar) -> Value:
+    if v.constant(step) == 0:
+        raise ModelFault("a range has the step 0")
+    (count,) = v.sizes([(v.constant(folded(stop - start)) / step + 1e-10) // 1 + 1])
+    return [folded(start + i * step) for i in range(count)]
+
+
+def _linspace(start: Scalar, stop: Scalar, count: Scalar) -> Value:
+    (size,) = v.sizes([count])
+    return [folded(start + (stop - start) * (i / max(size - 1, 1))) for i in range(size)]
+
+
+def _cat(dimension: Scalar, *arrays: Value) -> Value:
+    if v.constant(dimension) == 1:
+        return [element for array in arrays for element in array]
+    if len({len(array) for array in arrays}) > 1:
+        raise ModelFault("the arrays to be joined differ in size")
+    return [_cat(dimension - 1, *rows) for rows in zip(*arrays, strict=True)]
+
+
+def _matrix(value: Value) -> Value:
+    if not isinstance(value, list):
+        return [[value]]
+    return [row if isinstance(row, list) else [row] for row in value]
+
+
+def _size(array: Value, dimension: Scalar = None) -> Value:
+    shape = [float(size) for size in v.shape_of(array)]
+    return shape if dimension is None else [*shape, 0.0][round(v.constant(dimension)) - 1]
+
+
+def _cross(a: Value, b: Value) -> Value:
+    return [folded(a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2]) for i in range(3)]
+
+
+_ELEMENTARY = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "sign")  # fmt: skip
+
+PURE: dict[str, Operation] = {
+    **{name: _through_casadi(getattr(ca, name)) for name in _ELEMENTARY},
+    "+": add,
+    "-": subtract,
+    "*": _multiply,
+    ".*": scale,
+    "./": divide,
+    "^": _matrix_power,
+    ".^": _power,
+    "negate": _numeric(operator.neg),
+    "identity of": lambda value: value,
+    "and": partial(elementwise, v.both),
+    "or": partial(elementwise, v.either),
+    "not": partial(elementwise, v.negation),
+    "{}": lambda *elements: list(elements),
+    "[,]": lambda *parts: _cat(2.0, *map(_matrix, parts)),
+    "[;]": lambda *parts: _cat(1.0, *map(_matrix, parts)),
+    ":": _range,
+    "abs": _through_casadi(ca.fabs),
+    "min": lambda *operands: reduce(_smaller, v.scalars(list(operands)) or [1e300]),
+    "max": lambda *operands: reduce(_larger, v.scalars(list(operands)) or [-1e300]),
+    "sum": lambda array: total(v.scalars(array)),
+    "product": lambda array: reduce(scale, v.scalars(array), 1.0),
+    "size": _size,
+    "ndims": lambda array: float(len(v.shape_of(array))),
+    "fill": lambda value, *shape: v.filled(v.sizes(shape), value),
+    "zeros": lambda *shape: v.filled(v.sizes(shape), 0.0),
+    "ones": lambda *shape: v.filled(v.sizes(shape), 1.0),
+    "identity": lambda size: _diagonal([1.0] * v.sizes([size, size])[0]),
+    "diagonal": _diagonal,
+    "linspace": _linspace,
+    "cat": _cat,
+    "transpose": _transpose,
+    "matrix": _matrix,
+    "vector": v.scalars,
+    "scalar": lambda array: v.scalars(array)[0],
+    "cross": _cross,
+    "outerProduct": lambda first, second: [scale(entry, second) for entry in first],
+    "homotopy": lambda actual, _simplified: actual,
+    "semiLinear": partial(elementwise, lambda x, up, down: scale(x, v.select(folded(x >= 0), up, down))),
+    "Integer": lambda value: value,
+    "String": lambda value: (f"{value:g}" if v.known(value) else value,),
+}

@@ -1,0 +1,273 @@
+"""Expressions and function bodies as CasADi expressions. Functions are inlined and loops unrolled."""
+
+import operator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from math import nan
+from typing import Protocol
+
+import casadi as ca
+
+from cosim.compiler.front import syntax as s
+from cosim.compiler.front import values as v
+from cosim.compiler.front.builtins import PURE, divide, scale, subtract
+from cosim.compiler.front.values import ModelFault, Scalar, Value, elementwise, folded
+from cosim.errors import InputError
+
+_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "<>": operator.ne}  # fmt: skip
+_ROUNDINGS = ("floor", "integer", "ceil", "div", "mod", "rem")
+_REMEMBERING = ("der", "pre", "edge", "change", "initial", "sample")
+
+
+class Model(Protocol):
+    """What an expression needs from the model around it."""
+
+    def variable(self, name: str) -> Value: ...
+    def function(self, name: str) -> s.Function: ...
+    def remembered(self, operation: str, arguments: list[Value], place: str) -> Value: ...
+    def held(self, live: Scalar, distance: Scalar, rounding: bool, place: str) -> Scalar: ...
+    def require(self, violated: Scalar, message: Value, warning: bool, place: str) -> None: ...
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except ModelFault as fault:
+        raise InputError(f"{place}: {fault}.") from None
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where an expression stands: the local names, the condition under which it counts, and its events."""
+
+    model: Model
+    place: str
+    names: dict[str, Value] = field(default_factory=dict)
+    reached: Scalar = 1.0
+    events: bool = True
+    callers: tuple[str, ...] = ()
+
+    def under(self, condition: Scalar) -> "Scope":
+        return replace(self, reached=v.both(self.reached, condition), names=dict(self.names))
+
+    def value(self, expression: s.Expression) -> Value:
+        match expression:
+            case s.Literal(literal):
+                return (literal,) if isinstance(literal, str) else literal
+            case s.Name(name):
+                return self._lookup(name)
+            case s.Call():
+                return self._builtin(expression)
+            case s.FunctionCall():
+                return self.results(expression)[0]
+            case s.Choice(test, then, otherwise):
+                condition = self.value(test)
+                if v.known(condition):
+                    return self.value(then if condition else otherwise)
+                first, second = self.under(condition), self.under(v.negation(condition))
+                return v.select(condition, first.value(then), second.value(otherwise))
+            case s.Indexed(base, subscripts):
+                return self._pick(self.value(base), self._subscripts(subscripts))
+            case s.Field(base, name):
+                return _field(self.value(base), name)
+            case s.Comprehension(element, index, over):
+                return [replace(self, names=self.names | {index: i}).value(element) for i in self.value(over)]
+        raise ModelFault("a list of outputs needs a function call on the other side")
+
+    def _lookup(self, name: str) -> Value:
+        first, *fields = name.split(".")
+        if first not in self.names:
+            return self.model.variable(name)
+        value = self.names[first]
+        for each in fields:
+            value = _field(value, each)
+        return value
+
+    def _subscripts(self, subscripts: Sequence[s.Expression | None]) -> list[Value]:
+        return [None if each is None else self.value(each) for each in subscripts]
+
+    def _pick(self, array: Value, subscripts: list[Value]) -> Value:
+        if not subscripts:
+            return array
+        first, *rest = subscripts
+        if not isinstance(array, list):
+            raise ModelFault("there are more subscripts than dimensions")
+        if first is None:
+            return [self._pick(element, rest) for element in array]
+        if isinstance(first, list):
+            return [self._pick(array, [index, *rest]) for index in first]
+        self._check_index(first, len(array))
+        if v.known(first):
+            return self._pick(array[round(first) - 1], rest)
+        picked = self._pick(array[0], rest)
+        for position, element in enumerate(array[1:], start=2):
+            picked = v.select(first == position, self._pick(element, rest), picked)
+        return picked
+
+    def _check_index(self, index: Scalar, size: int) -> None:
+        if size == 0 or (v.known(index) and not 1 <= index <= size):
+            raise ModelFault(f"the subscript {index} is outside 1 to {size}")
+        if not v.known(index):
+            outside = v.both(self.reached, v.either(index < 1, index > size))
+            self.model.require(
+                outside, ("the subscript ", index, f" is outside 1 to {size}"), False, self.place
+            )
+
+    def _builtin(self, call: s.Call) -> Value:
+        if call.name in ("noEvent", "smooth"):
+            return replace(self, events=False).value(call.arguments[-1])
+        if call.name not in PURE and call.name not in (*_RELATIONS, *_ROUNDINGS, *_REMEMBERING):
+            raise s.unsupported(f"{call.name}()", call.place)
+        arguments = [self.value(argument) for argument in call.arguments]
+        if call.name in PURE:
+            return PURE[call.name](*arguments)
+        if call.name in _RELATIONS:
+            return self._relation(call, *arguments)
+        if call.name in _ROUNDINGS:
+            return elementwise(partial(self._rounded, call), *arguments)
+        return self.model.remembered(call.name, arguments, call.place)
+
+    def _relation(self, call: s.Call, left: Scalar, right: Scalar) -> Scalar:
+        live = folded(_RELATIONS[call.name](left, right))
+        if v.known(live) or not self.events or call.name in ("==", "<>"):
+            return live
+        return self.model.held(live, left - right if ">" in call.name else right - left, False, call.place)
+
+    def _rounded(self, call: s.Call, value: Scalar, divisor: Scalar = 1.0) -> Scalar:
+        def floor(argument: Scalar) -> Scalar:
+            live = folded(ca.floor(argument))
+            return self.model.held(live, argument, True, call.place) if self.events else live
+
+        ratio = divide(value, divisor)
+        if call.name == "ceil":
+            return -floor(-ratio)
+        whole = floor(ratio)
+        if call.name in ("div", "rem"):
+            whole = v.select(folded(whole < 0), -floor(-ratio), whole)
+        return subtract(value, scale(whole, divisor)) if call.name in ("mod", "rem") else whole
+
+    def results(self, call: s.Expression) -> list[Value]:
+        """All outputs of a function call."""
+        if not isinstance(call, s.FunctionCall):
+            return [self.value(call)]
+        if call.name in self.callers:
+            raise s.unsupported(f"the recursive function {call.name}", call.place)
+        return self._invoke(call.name, [self.value(argument) for argument in call.arguments])
+
+    def _invoke(self, name: str, arguments: list[Value]) -> list[Value]:
+        function = self.model.function(name)
+        given = dict(zip((each.name for each in function.inputs), arguments, strict=False))
+        surplus = [
+            len(v.shape_of(a)) > len(each.shape) for a, each in zip(arguments, function.inputs, strict=False)
+        ]
+        if any(surplus) and not function.is_constructor:
+            calls = [
+                [
+                    argument[i] if spread else argument
+                    for argument, spread in zip(arguments, surplus, strict=True)
+                ]
+                for i in range(len(arguments[surplus.index(True)]))
+            ]
+            return [[self._invoke(name, each)[0] for each in calls]]
+        inner = replace(self, names=given, events=False, callers=(*self.callers, name))
+        inner._declare(
+            [
+                each
+                for each in (*function.inputs, *function.protected, *function.outputs)
+                if each.name not in given
+            ]
+        )
+        if function.is_constructor:
+            return [{each.name: inner.names[each.name] for each in (*function.inputs, *function.protected)}]
+        inner.execute(function.body)
+        return [inner.names[each.name] for each in function.outputs]
+
+    def _declare(self, pending: list[s.Local]) -> None:
+        """Defaults may refer to each other in any order, so those that fail wait for the rest."""
+        while pending:
+            faults = []
+            for local in pending:
+                try:
+                    self.names[local.name] = self._initial_value(local)
+                except ModelFault as fault:
+                    faults.append(fault)
+            if len(faults) == len(pending):
+                raise faults[0]
+            pending = [local for local in pending if local.name not in self.names]
+
+    def _initial_value(self, local: s.Local) -> Value:
+        if local.default is not None:
+            return self.value(local.default)
+        shape = v.sizes([0.0 if size is None else self.value(size) for size in local.shape])
+        return v.filled(shape, {} if local.is_record else nan)
+
+    def execute(self, statements: Sequence[s.Statement]) -> None:
+        for statement in statements:
+            with at(statement.place):
+                replace(self, place=statement.place)._execute(statement)
+
+    def _execute(self, statement: s.Statement) -> None:
+        match statement:
+            case s.Assign(s.Outputs(targets), call):
+                for target, value in zip(targets, self.results(call), strict=False):
+                    if target is not None:
+                        self._assign(target, value)
+            case s.Assign(target, value):
+                self._assign(target, self.value(value))
+            case s.Assert(condition, message, warning):
+                violated = v.both(self.reached, v.negation(self.value(condition)))
+                self.model.require(violated, self.value(message), warning, self.place)
+            case s.For(index, over, body):
+                shadowed = {index: self.names[index]} if index in self.names else {}
+                for self.names[index] in self.value(over):
+                    self.execute(body)
+                self.names.pop(index, None)
+                self.names.update(shadowed)
+            case s.If(test, then, otherwise):
+                condition = self.value(test)
+                if v.known(condition):
+                    self.execute(then if condition else otherwise)
+                    return
+                first, second = self.under(condition), self.under(v.negation(condition))
+                first.execute(then)
+                second.execute(otherwise)
+                for name in self.names:
+                    self.names[name] = v.select(condition, first.names[name], second.names[name])
+
+    def _assign(self, target: s.Expression, value: Value) -> None:
+        """Values are shared between branches, so a part is changed by copying the whole."""
+        match target:
+            case s.Name(name):
+                self.names[name] = value
+            case s.Field(base, name):
+                self._assign(base, self.value(base) | {name: value})
+            case s.Indexed(base, subscripts):
+                self._assign(base, self._stored(self.value(base), self._subscripts(subscripts), value))
+
+    def _stored(self, array: Value, subscripts: list[Value], value: Value) -> Value:
+        if not subscripts:
+            return value
+        first, *rest = subscripts
+        if first is None or isinstance(first, list):
+            indices = [float(i + 1) for i in range(len(array))] if first is None else first
+            if len(indices) != len(value):
+                raise ModelFault(f"{len(value)} values are assigned to {len(indices)} elements")
+            for index, element in zip(indices, value, strict=True):
+                array = self._stored(array, [index, *rest], element)
+            return array
+        self._check_index(first, len(array))
+        if v.known(first):
+            i = round(first) - 1
+            return [*array[:i], self._stored(array[i], rest, value), *array[i + 1 :]]
+        return [v.select(first == i + 1, self._stored(old, rest, value), old) for i, old in enumerate(array)]
+
+
+def _field(record: Value, name: str) -> Value:
+    if isinstance(record, list):
+        return [_field(element, name) for element in record]
+    if not isinstance(record, dict) or name not in record:
+        raise ModelFault(f"the field {name} has no value here")
+    return record[name]

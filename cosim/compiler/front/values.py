@@ -1,0 +1,135 @@
+"""Values during compilation.
+
+A scalar is a float where it is known and a CasADi expression otherwise; truth is 1 or 0. An array is a
+list, a record a dict, and a text a tuple of strings and scalars.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+import casadi as ca
+
+Value = Any
+Scalar = Any
+
+MAX_ELEMENTS = 200_000
+
+
+class ModelFault(Exception):
+    """Something wrong in an expression. The equation around it adds the place."""
+
+
+class NeedsConstant(Exception):
+    """A size or a range is not known, because it depends on these symbols."""
+
+    def __init__(self, symbols: list[str]) -> None:
+        super().__init__(symbols)
+        self.symbols = symbols
+
+
+def known(value: Scalar) -> bool:
+    return isinstance(value, float)
+
+
+def folded(value: Scalar) -> Scalar:
+    if isinstance(value, ca.SX):
+        return float(value) if value.is_constant() else value
+    return float(value)
+
+
+def symbols_in(value: Scalar) -> list[str]:
+    return [] if known(value) else [symbol.name() for symbol in ca.symvar(value)]
+
+
+def constant(value: Scalar) -> float:
+    if not known(value):
+        raise NeedsConstant(symbols_in(value))
+    return float(value)
+
+
+def sizes(values: Sequence[Scalar]) -> list[int]:
+    shape = [max(0, round(constant(value))) for value in values]
+    if prod(shape) > MAX_ELEMENTS:
+        raise ModelFault(f"an array of {prod(shape):,} elements is over the limit of {MAX_ELEMENTS:,}")
+    return shape
+
+
+def shape_of(value: Value) -> list[int]:
+    if not isinstance(value, list):
+        return []
+    return [len(value), *(shape_of(value[0]) if value else [])]
+
+
+def filled(shape: Sequence[int], value: Value) -> Value:
+    return [filled(shape[1:], value) for _ in range(shape[0])] if shape else value
+
+
+def nested(shape: Sequence[int], elements: Iterator[Value]) -> Value:
+    return [nested(shape[1:], elements) for _ in range(shape[0])] if shape else next(elements)
+
+
+def element_names(name: str, shape: Sequence[int]) -> list[str]:
+    if not shape:
+        return [name]
+    indices = product(*(range(1, size + 1) for size in sizes([float(size) for size in shape])))
+    return [f"{name}[{','.join(map(str, index))}]" for index in indices]
+
+
+def scalars(value: Value) -> list[Scalar]:
+    if isinstance(value, list | dict):
+        parts = value.values() if isinstance(value, dict) else value
+        return [scalar for part in parts for scalar in scalars(part)]
+    return [value]
+
+
+def elementwise(operation: Callable[..., Scalar], *values: Value) -> Value:
+    """Apply a scalar operation through arrays and records; a scalar meets every element."""
+    whole = next((value for value in values if isinstance(value, list | dict)), None)
+    if whole is None:
+        return operation(*values)
+    if any(isinstance(value, list | dict) and len(value) != len(whole) for value in values):
+        raise ModelFault("sizes differ: " + " and ".join(str(shape_of(value)) for value in values))
+
+    def part(key: Any) -> Value:
+        return elementwise(
+            operation, *(value[key] if isinstance(value, list | dict) else value for value in values)
+        )
+
+    return (
+        {key: part(key) for key in whole} if isinstance(whole, dict) else [part(i) for i in range(len(whole))]
+    )
+
+
+def select(condition: Scalar, then: Value, otherwise: Value) -> Value:
+    if known(condition):
+        return then if condition else otherwise
+    if then is otherwise:
+        return then
+
+    def choose(first: Scalar, second: Scalar) -> Scalar:
+        if first is second or (known(first) and known(second) and first == second):
+            return first
+        if isinstance(first, tuple):
+            raise ModelFault("a text cannot depend on a condition that changes")
+        return folded(ca.if_else(condition, first, second))
+
+    return elementwise(choose, then, otherwise)
+
+
+def both(first: Scalar, second: Scalar) -> Scalar:
+    if known(first) or known(second):
+        return select(first, second, 0.0) if known(first) else select(second, first, 0.0)
+    # As a choice, it vanishes when the first part later turns out to be false.
+    return ca.if_else(first, second, 0)
+
+
+def either(first: Scalar, second: Scalar) -> Scalar:
+    if known(first) or known(second):
+        return select(first, 1.0, second) if known(first) else select(second, 1.0, first)
+    return ca.logic_or(first, second)
+
+
+def negation(value: Scalar) -> Scalar:
+    return float(not value) if known(value) else ca.logic_not(value)

@@ -1,0 +1,131 @@
+"""Building the kernel for this processor, and calling it from threads."""
+
+import ctypes
+import math
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cosim.compiler.back.native import build_library, digest
+from cosim.compiler.kernel.source import kernel_files
+from cosim.compiler.program import Program
+from cosim.compiler.state import read_slots
+from cosim.errors import InputError, suggest
+from cosim.toolchain import LIBRARY_SUFFIX, c_compiler, cpu_features
+
+Array = NDArray[np.float64]
+
+
+class _Input(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_int64) for name in ("slot", "per_step", "per_candidate")),
+        ("values", ctypes.c_void_p),
+    )
+
+
+class _Job(ctypes.Structure):
+    _fields_ = (
+        *((name, ctypes.c_void_p) for name in ("slots", "inputs", "row_place", "result")),
+        *((name, ctypes.c_int64) for name in ("input_count", "steps", "substeps", "rows", "candidates")),
+        ("step", ctypes.c_double),
+    )
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Kernel:
+    """Rolls out many plans on one model. Only the states that the outputs depend on are integrated."""
+
+    def __init__(
+        self, program: Program, guid: str, folder: Path, outputs: Sequence[str], lanes: int | None
+    ) -> None:
+        if lanes not in (None, 1, 2, 4, 8):
+            raise InputError(f"A kernel has 1, 2, 4 or 8 lanes, not {lanes}.")
+        variables = {each.name: each for each in program.variables}
+        for name in outputs:
+            if name not in variables:
+                raise InputError(f"The model has no variable {name!r}.{suggest(name, variables)}")
+        self.outputs = sorted(set(outputs))
+        self._guid = guid
+        self._input_slots = {name: each.slot for name, each in variables.items() if each.role == "input"}
+        files = kernel_files(program, [variables[name].node for name in self.outputs], lanes)
+        path = folder / f"kernel-{digest(cpu_features(), *files.values())}{LIBRARY_SUFFIX}"
+        if not path.exists():
+            native = "-march=native" if platform.machine().lower() in ("x86_64", "amd64") else "-mcpu=native"
+            options = {"rollout.c": ["-O2", native, "-ffp-contract=fast"], "constants.c": ["-O0"]}
+            build_library(files, options, c_compiler(), path, key=cpu_features())
+        self._library = ctypes.CDLL(str(path))
+        self._library.kernel_rollout.argtypes = (ctypes.POINTER(_Job), ctypes.c_int64, ctypes.c_int64)
+        self.lanes = int(self._library.kernel_lanes())
+
+    def rollout(
+        self,
+        state: bytes,
+        inputs: Mapping[str, ArrayLike],
+        step: float,
+        steps: int,
+        substep: float = 300.0,
+        rows: Sequence[int] | None = None,
+        threads: int | None = None,
+    ) -> dict[str, Array]:
+        """Each output by row and candidate, from a serialised state of the model's FMU.
+
+        An input has the shape `(steps,)` or `(steps, candidates)`; one that is left out keeps its value.
+        `rows` picks from 0 to `steps`. The result does not depend on `threads`. Asserts are not checked.
+        """
+        if not (step > 0 and substep > 0 and steps >= 0):
+            raise InputError("A rollout needs a positive step and substep.")
+        arrays = {name: np.ascontiguousarray(values, dtype=np.float64) for name, values in inputs.items()}
+        candidates = self._count_candidates(arrays, steps)
+        wanted = np.arange(steps + 1) if rows is None else np.arange(steps + 1)[list(rows)]
+        distinct, repeated = np.unique(wanted, return_inverse=True)
+        row_place = np.full(steps + 1, -1, dtype=np.int64)
+        row_place[distinct] = np.arange(len(distinct))
+        substeps = math.ceil(step / substep - 1e-9) or 1
+        slots = np.append(read_slots(state, self._guid), step / substeps)
+        result = np.empty((len(self.outputs), len(distinct), candidates))
+        table = (_Input * len(arrays))()
+        for entry, (name, values) in zip(table, arrays.items(), strict=True):
+            width = values.shape[1] if values.ndim == 2 else 1
+            entry.slot, entry.per_step, entry.per_candidate = self._input_slots[name], width, width > 1
+            entry.values = values.ctypes.data
+        pointers = (slots.ctypes.data, ctypes.addressof(table), row_place.ctypes.data, result.ctypes.data)
+        self._run(_Job(*pointers, len(arrays), steps, substeps, len(distinct), candidates, step), threads)
+        in_order = np.array_equal(wanted, distinct)
+        return {
+            name: values if in_order else values[repeated]
+            for name, values in zip(self.outputs, result, strict=True)
+        }
+
+    def _count_candidates(self, arrays: Mapping[str, Array], steps: int) -> int:
+        candidates = max((values.shape[1] for values in arrays.values() if values.ndim == 2), default=1)
+        for name, values in arrays.items():
+            if name not in self._input_slots:
+                raise InputError(f"The model has no input {name!r}.{suggest(name, self._input_slots)}")
+            if values.shape[1:] not in ((), (1,), (candidates,)) or not values.ndim or len(values) < steps:
+                raise InputError(
+                    f"The input {name} has the shape {values.shape}, not ({steps}, {candidates})."
+                )
+        return candidates
+
+    def _run(self, job: _Job, threads: int | None) -> None:
+        blocks = math.ceil(job.candidates / self.lanes)
+        workers = max(1, min(threads or _usable_cores(), blocks))
+        cuts = [min(blocks * i // workers * self.lanes, job.candidates) for i in range(workers + 1)]
+
+        def run_share(i: int) -> None:
+            if not self._library.kernel_rollout(job, cuts[i], cuts[i + 1]):
+                raise MemoryError("the rollout kernel could not allocate its workspace")
+
+        with ThreadPoolExecutor(workers) as pool:
+            others = [pool.submit(run_share, i) for i in range(1, workers)]
+            run_share(0)
+            for share in others:
+                share.result()

@@ -1,0 +1,141 @@
+"""One step of the kernel as nodes on the tape, with its linear algebra unrolled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cosim.compiler import program as p
+from cosim.compiler.back.dependencies import Dependencies
+from cosim.compiler.elimination import plan_elimination
+from cosim.compiler.tape import Tape
+
+_NEWTON_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Stepping:
+    """What has to be updated for some outputs. The step's length is in the slot after the model's own."""
+
+    advance: p.Update
+    left_limits: p.Update
+    switches: p.Update
+    memories: p.Update
+    newton_steps: list[p.Update]
+
+
+def stepping(program: p.Program, tape: Tape, outputs: Sequence[int]) -> Stepping:
+    needed = _needed_slots(program, tape, outputs)
+
+    def pruned(update: p.Update) -> p.Update:
+        kept = [i for i, slot in enumerate(update.slots) if slot in needed]
+        return p.Update([update.slots[i] for i in kept], [update.nodes[i] for i in kept])
+
+    states = [i for i in range(len(program.derivatives)) if i + p.FIRST_STATE_SLOT in needed]
+    return Stepping(
+        advance=_implicit_euler(program, tape, states),
+        left_limits=pruned(program.left_limits),
+        switches=pruned(program.switches),
+        memories=pruned(program.memories),
+        newton_steps=[_newton_step(tape, loop) for loop in program.loops if needed.intersection(loop.slots)],
+    )
+
+
+def _needed_slots(program: p.Program, tape: Tape, outputs: Sequence[int]) -> set[int]:
+    dependencies = Dependencies(program, tape)
+    rates = dict(enumerate(program.derivatives, start=p.FIRST_STATE_SLOT))
+    needed: set[int] = set()
+    nodes = list(outputs)
+    while new := dependencies.slots(*nodes) - needed:
+        needed |= new
+        nodes = [rates[slot] for slot in new if slot in rates]
+    return needed
+
+
+def _finite(tape: Tape, node: int) -> int:
+    return tape.apply(
+        "select", tape.apply("lt", tape.apply("fabs", node), tape.const(1e300)), node, tape.const(0)
+    )
+
+
+def _singular_nodes(tape: Tape, parameter_slots: Sequence[int]) -> set[int]:
+    """Nodes that can be infinite where the model itself is not, such as the slope of sqrt(x) at 0."""
+    changing = ~sum(1 << slot for slot in parameter_slots)
+    reads = tape.slot_sets()
+    found: set[int] = set()
+    for position, node in enumerate(tape.nodes):
+        source = (
+            node[0] in ("div", "pow", "log") and reads[node[2] if node[0] == "div" else node[1]] & changing
+        )
+        operands = node[2:] if node[0] == "select" else tape.operands(position)
+        if source or found.intersection(operands):
+            found.add(position)
+    return found
+
+
+def _implicit_euler(program: p.Program, tape: Tape, states: list[int]) -> p.Update:
+    """Solves (J - 1/h) dx = -(f + h df/dt): of first order, and stable however stiff the model is."""
+    op = tape.apply
+    step = tape.slot(len(program.starts))
+    number = {state: i for i, state in enumerate(states)}
+    singular = _singular_nodes(tape, program.parameter_slots)
+    right = [program.derivatives[state] for state in states]
+    entries = {}
+    for row, column, node in program.jacobian:
+        slope = _finite(tape, node) if node in singular else node
+        if row in number and column in number:
+            entries[number[row], number[column]] = slope
+        elif row in number and column == len(program.derivatives):
+            right[number[row]] = op("add", right[number[row]], op("mul", step, slope))
+    plan = plan_elimination(len(states), entries)
+    per_step = op("div", tape.const(1), step)
+    upper: list[dict[int, int]] = []
+    inverse_pivots: list[int] = []
+    reduced: list[int] = []
+    for i, (original, columns) in enumerate(zip(plan.order, plan.rows, strict=True)):
+        line = {j: entries[original, plan.order[j]] for j in columns if (original, plan.order[j]) in entries}
+        line[i] = op("sub", line[i], per_step) if i in line else op("neg", per_step)
+        value = right[original]
+        for j in (j for j in columns if j < i):
+            multiple = op("mul", line.pop(j), inverse_pivots[j])
+            value = op("sub", value, op("mul", multiple, reduced[j]))
+            for k, entry in upper[j].items():
+                product = op("mul", multiple, entry)
+                line[k] = op("sub", line[k], product) if k in line else op("neg", product)
+        inverse_pivots.append(op("div", tape.const(1), line.pop(i)))
+        upper.append(line)
+        reduced.append(value)
+    for i in reversed(range(len(states))):
+        for k in sorted(upper[i], reverse=True):
+            reduced[i] = op("sub", reduced[i], op("mul", upper[i][k], reduced[k]))
+        reduced[i] = op("mul", reduced[i], inverse_pivots[i])
+    slots = [states[original] + p.FIRST_STATE_SLOT for original in plan.order]
+    return p.Update(
+        slots, [op("sub", tape.slot(slot), fall) for slot, fall in zip(slots, reduced, strict=True)]
+    )
+
+
+def _newton_step(tape: Tape, loop: p.Loop) -> p.Update:
+    """Gauss-Jordan with row pivoting in each lane. A lane that has converged no longer moves."""
+    op = tape.apply
+    size = len(loop.slots)
+    rows = [[*loop.jacobian[i * size : (i + 1) * size], loop.residuals[i]] for i in range(size)]
+    for k in range(size):
+        for i in range(k + 1, size):
+            swap = op("lt", op("fabs", rows[k][k]), op("fabs", rows[i][k]))
+            pairs = list(zip(rows[k], rows[i], strict=True))
+            rows[k], rows[i] = (
+                [op("select", swap, b, a) for a, b in pairs],
+                [op("select", swap, a, b) for a, b in pairs],
+            )
+        rows[k] = [op("div", entry, rows[k][k]) for entry in rows[k]]
+        for i in (i for i in range(size) if i != k):
+            rows[i] = [op("sub", a, op("mul", rows[i][k], b)) for a, b in zip(rows[i], rows[k], strict=True)]
+    nodes = []
+    for slot, row, residual in zip(loop.slots, rows, loop.residuals, strict=True):
+        value, fall = tape.slot(slot), row[size]
+        scale = op("add", op("fabs", value), tape.const(1e-3))
+        # From a flat tangent, step aside rather than to infinity.
+        aside = op("select", op("ne", residual, tape.const(0)), op("neg", scale), tape.const(0))
+        fall = op("select", op("lt", op("fabs", fall), tape.const(1e300)), fall, aside)
+        moves = op("lt", op("mul", tape.const(_NEWTON_TOLERANCE), scale), op("fabs", fall))
+        nodes.append(op("select", moves, op("sub", value, fall), value))
+    return p.Update(loop.slots, nodes)

@@ -1,0 +1,103 @@
+"""A sorted model, free of Modelica and of CasADi: what the FMU, the kernel and the symbolic model are made from.
+
+All that a model knows is in one vector of slots. Expressions are positions on the tape.
+"""
+
+from dataclasses import dataclass
+
+TIME_SLOT = 0
+INITIAL_SLOT = 1
+FIRST_STATE_SLOT = 2
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    type: str
+    role: str
+    """constant, structural, parameter, calculated, input, output or local."""
+    discrete: bool
+    node: int
+    slot: int | None
+    """Where its value is kept, if it can be set."""
+    start: float | None
+    unit: str = ""
+    quantity: str = ""
+    description: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    nominal: float | None = None
+    is_difference: bool = False
+    derivative_of: int | None = None
+    """The state's position among the variables."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter as it was declared, for choosing between setting it and rebuilding."""
+
+    type: str
+    shape: list[int]
+    unit: str
+    is_difference: bool
+    minimum: float | None
+    maximum: float | None
+    structural: bool
+    values: list[float]
+    literals: list[str]
+
+
+@dataclass(frozen=True)
+class Update:
+    """Computes all nodes, then stores each in its slot."""
+
+    slots: list[int]
+    nodes: list[int]
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Slots to be changed until the residuals vanish. The Jacobian is dense, by rows."""
+
+    slots: list[int]
+    residuals: list[int]
+    jacobian: list[int]
+    label: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """The message is texts with a value between each two."""
+
+    violated: int
+    texts: list[str]
+    values: list[int]
+    warning: bool
+
+
+@dataclass(frozen=True)
+class Program:
+    description: str
+    tape: list[list[str | int]]
+    variables: list[Variable]
+    starts: list[float]
+    """The first value of each slot."""
+    parameter_slots: list[int]
+    input_slots: list[int]
+    derivatives: list[int]
+    state_names: list[str]
+    nominals: list[float]
+    jacobian: list[tuple[int, int, int]]
+    """Row, column and node. The column after the last state is time."""
+    loops: list[Loop]
+    guesses: Update
+    initial_loops: list[Loop]
+    initial_values: Update
+    left_limits: Update
+    switches: Update
+    margins: list[int]
+    switch_places: list[str]
+    memories: Update
+    checks: list[Check]
+    tangents: Update
+    """By variable number, the derivative along seeds. The seed of slot i is read from slot len(starts) + i."""

@@ -1,0 +1,77 @@
+/* What the generated code tells the runtime about one model. */
+#ifndef MODEL_H
+#define MODEL_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* All that a model knows is in one vector `v` of slots. It starts with these, then the states. */
+enum { TIME_SLOT, INITIAL_SLOT, FIRST_STATE_SLOT };
+
+/* `c` holds what depends on parameters alone. */
+typedef void (*Function)(const double *restrict v, const double *restrict c, double *restrict out);
+
+/* Computes all values, then stores each in its slot. */
+typedef struct {
+    int count;
+    const int *slots;
+    Function values;
+} Update;
+
+/* Slots to change until the residuals vanish. The function gives them, then their Jacobian by rows. */
+typedef struct {
+    int count;
+    const int *slots;
+    Function residuals;
+    const char *label;
+} Loop;
+
+typedef enum { REAL, INTEGER, BOOLEAN } Type;
+typedef enum { COMPUTED, PARAMETER, INPUT, START_VALUE } Access;
+typedef enum { IN_SLOTS, IN_CONSTANTS, IN_VALUES } Store;
+
+typedef struct {
+    const char *name;
+    Type type;
+    Access access;
+    int slot;
+    Store store;
+    int index;
+    double minimum, maximum;
+} Variable;
+
+/* The message is `count` + 1 texts with a value between each two. The values follow the verdict in the output. */
+typedef struct {
+    int verdict, count;
+    const char *const *texts;
+    bool warning;
+} Check;
+
+/* The rows of L and U in the order of elimination, fill-in included. */
+typedef struct {
+    const int *order, *row_start, *diagonal, *column;
+    int entries;
+    const int *entry_place; /* of each Jacobian entry; the derivatives by time come after the last row */
+} Pattern;
+
+typedef struct {
+    const char *guid;
+    int slots, states, variable_count, constant_count, value_count, check_count, loop_count, initial_loop_count;
+    int widest_output;
+    const double *starts, *nominals;
+    const Variable *variables;
+    const Check *checks;
+    const Loop *loops, *initial_loops;
+    const char *const *state_names, *const *switch_places;
+    const bool *switch_on_time;
+    void (*constants)(const double *restrict v, double *restrict c);
+    Function derivatives, jacobian, values, margins, verdicts;
+    Update guesses, initial_values, left_limits, switches, memories;
+    Update tangents; /* its slots are variable numbers, and it reads the seed of slot i at v[slots + i] */
+    Pattern pattern;
+} Model;
+
+extern const Model model;
+
+#endif

@@ -1,0 +1,98 @@
+/* Algebraic loops, by Newton's method with step halving. */
+#include <string.h>
+
+#include "instance.h"
+
+enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 40, MAX_NUDGES = 8 };
+
+size_t newton_workspace(void) { return 2 * (size_t)model.widest_output; }
+
+/* Gaussian elimination with row pivoting; b becomes the solution. */
+static bool solve_dense(int n, double *a, double *b) {
+    for (int k = 0; k < n; k++) {
+        int pivot = k;
+        for (int i = k + 1; i < n; i++)
+            if (fabs(a[i * n + k]) > fabs(a[pivot * n + k])) pivot = i;
+        if (a[pivot * n + k] == 0 || !isfinite(a[pivot * n + k])) return false;
+        for (int j = k; j <= n && pivot != k; j++) {
+            double *first = j < n ? &a[k * n + j] : &b[k], *second = j < n ? &a[pivot * n + j] : &b[pivot];
+            double kept = *first;
+            *first = *second;
+            *second = kept;
+        }
+        for (int i = k + 1; i < n; i++) {
+            double factor = a[i * n + k] / a[k * n + k];
+            if (factor == 0) continue;
+            for (int j = k + 1; j < n; j++) a[i * n + j] -= factor * a[k * n + j];
+            b[i] -= factor * b[k];
+        }
+    }
+    for (int i = n - 1; i >= 0; i--) {
+        for (int j = i + 1; j < n; j++) b[i] -= a[i * n + j] * b[j];
+        b[i] /= a[i * n + i];
+        if (!isfinite(b[i])) return false;
+    }
+    return true;
+}
+
+static double squared_residual(Instance *self, const double *v, const Loop *loop) {
+    loop->residuals(v, self->constants, self->output);
+    double sum = 0;
+    for (int i = 0; i < loop->count; i++) sum += self->output[i] * self->output[i];
+    return sum;
+}
+
+static bool solve_loop(Instance *self, double *v, const Loop *loop) {
+    const int n = loop->count;
+    double *step = self->newton, *from = step + n;
+    double residual = squared_residual(self, v, loop);
+    for (int iteration = 0, nudges = 0; iteration < MAX_ITERATIONS; iteration++) {
+        if (residual == 0) return true;
+        memcpy(step, self->output, n * sizeof(double));
+        if (!solve_dense(n, self->output + n, step)) {
+            /* A flat or vertical tangent, as that of x * abs(x) or sqrt(x) at 0. */
+            if (++nudges > MAX_NUDGES) return false;
+            for (int i = 0; i < n; i++)
+                v[loop->slots[i]] += 1e-6 * pow(10, nudges) * (1 + 0.1 * i) * (fabs(v[loop->slots[i]]) + 1);
+            residual = squared_residual(self, v, loop);
+            continue;
+        }
+        bool converged = true, near = true;
+        for (int i = 0; i < n; i++) {
+            from[i] = v[loop->slots[i]];
+            v[loop->slots[i]] -= step[i];
+            converged = converged && fabs(step[i]) <= 1e-10 * fabs(from[i]);
+            near = near && fabs(step[i]) <= 1e-7 * fabs(from[i]) + 1e-12;
+        }
+        if (converged) return true;
+        double next = squared_residual(self, v, loop);
+        /* Rounding keeps the residual from falling any further. */
+        if (near && next >= 0.5 * residual) return true;
+        for (int halvings = 1; !(next < residual); halvings++) {
+            if (halvings > MAX_HALVINGS) return false;
+            for (int i = 0; i < n; i++) v[loop->slots[i]] = from[i] - ldexp(step[i], -halvings);
+            next = squared_residual(self, v, loop);
+        }
+        residual = next;
+    }
+    return false;
+}
+
+/* Logs nothing, because the solver may still try a shorter step. */
+bool try_loops(Instance *self, double *v, const Loop *loops, int count) {
+    for (int i = 0; i < count; i++) {
+        self->failed_loop = &loops[i];
+        if (!solve_loop(self, v, &loops[i])) return false;
+    }
+    self->failed_loop = NULL;
+    return true;
+}
+
+bool fail_loop(Instance *self, const double *v) {
+    return fail(self, "at time %.9g s no solution was found for %s; better start values may help", v[TIME_SLOT],
+                self->failed_loop->label);
+}
+
+bool solve_loops(Instance *self, double *v) {
+    return try_loops(self, v, model.loops, model.loop_count) || fail_loop(self, v);
+}

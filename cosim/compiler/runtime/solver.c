@@ -1,0 +1,223 @@
+/* RODAS3 (Sandu et al., 1997): a stiffly accurate Rosenbrock method of order 3 with an error estimate.
+   It uses the exact sparse Jacobian, keeps linear balances to rounding, and stops at each event. */
+#include <float.h>
+#include <string.h>
+
+#include "instance.h"
+
+enum { MAX_CROWDED_EVENTS = 1000, MAX_STEPS = 20000000 };
+
+typedef struct {
+    Instance *self;
+    double *v;
+    double time, h;
+    double *from; /* the slots at the step's start */
+    double *rate, *k1, *k2, *k3, *k4, *row, *entries, *lu, *by_time;
+    double *left, *right, *middle; /* margins of the switches */
+} Step;
+
+static int lu_size(void) { return model.pattern.row_start[model.states]; }
+
+size_t solver_workspace(void) {
+    return (size_t)model.slots + 7 * model.states + model.pattern.entries + lu_size() + 3 * model.switches.count;
+}
+
+static Step lay_out(Instance *self) {
+    const int n = model.states;
+    Step s = {.self = self, .v = self->state->v, .from = self->solver};
+    s.rate = s.from + model.slots;
+    s.k1 = s.rate + n, s.k2 = s.k1 + n, s.k3 = s.k2 + n, s.k4 = s.k3 + n, s.row = s.k4 + n;
+    s.entries = s.row + n;
+    s.lu = s.entries + model.pattern.entries;
+    s.by_time = s.lu + lu_size();
+    s.left = s.by_time + n, s.right = s.left + model.switches.count, s.middle = s.right + model.switches.count;
+    return s;
+}
+
+/* Factors 2/h - J without pivoting. A bad pivot shows as a large error, and a shorter step mends it. */
+static void factor(const Step *s) {
+    const Pattern *p = &model.pattern;
+    double *restrict lu = s->lu, *restrict row = s->row;
+    memset(lu, 0, (lu_size() + model.states) * sizeof(double));
+    for (int k = 0; k < p->entries; k++) lu[p->entry_place[k]] = isfinite(s->entries[k]) ? -s->entries[k] : 0;
+    for (int i = 0; i < model.states; i++) {
+        lu[p->diagonal[i]] += 2 / s->h;
+        for (int k = p->row_start[i]; k < p->row_start[i + 1]; k++) row[p->column[k]] = lu[k];
+        for (int k = p->row_start[i]; k < p->diagonal[i]; k++) {
+            const int j = p->column[k];
+            const double multiple = row[j] *= lu[p->diagonal[j]];
+            if (multiple == 0) continue;
+            for (int m = p->diagonal[j] + 1; m < p->row_start[j + 1]; m++) row[p->column[m]] -= multiple * lu[m];
+        }
+        for (int k = p->row_start[i]; k < p->row_start[i + 1]; k++) lu[k] = row[p->column[k]];
+        lu[p->diagonal[i]] = 1 / lu[p->diagonal[i]];
+    }
+}
+
+static void back_substitute(const Step *s, double *restrict b) {
+    const Pattern *p = &model.pattern;
+    const double *restrict lu = s->lu;
+    double *restrict x = s->row;
+    for (int i = 0; i < model.states; i++) {
+        double sum = b[p->order[i]];
+        for (int k = p->row_start[i]; k < p->diagonal[i]; k++) sum -= lu[k] * x[p->column[k]];
+        x[i] = sum;
+    }
+    for (int i = model.states - 1; i >= 0; i--) {
+        double sum = x[i];
+        for (int k = p->row_start[i + 1] - 1; k > p->diagonal[i]; k--) sum -= lu[k] * x[p->column[k]];
+        b[p->order[i]] = x[i] = sum * lu[p->diagonal[i]];
+    }
+}
+
+static bool follow_loops(const Step *s) { return try_loops(s->self, s->v, model.loops, model.loop_count); }
+
+static bool rates(const Step *s, double *out) {
+    if (!follow_loops(s)) return false;
+    model.derivatives(s->v, s->self->constants, out);
+    return true;
+}
+
+/* Takes the step and gives its error relative to the tolerance; `worst` is the state that erred most. */
+static double attempt(const Step *s, int *worst) {
+    const int n = model.states;
+    const double h = s->h, per_h = 1 / h, *x0 = s->from + FIRST_STATE_SLOT;
+    double *x = s->v + FIRST_STATE_SLOT, *k1 = s->k1, *k2 = s->k2, *k3 = s->k3, *k4 = s->k4;
+    factor(s);
+    for (int i = 0; i < n; i++) k1[i] = s->rate[i] - 0.5 * h * s->by_time[i];
+    back_substitute(s, k1);
+    for (int i = 0; i < n; i++) k2[i] = s->rate[i] + 4 * per_h * k1[i] - 1.5 * h * s->by_time[i];
+    back_substitute(s, k2);
+
+    for (int i = 0; i < n; i++) x[i] = x0[i] + 2 * k1[i];
+    if (!rates(s, k3)) return INFINITY;
+    for (int i = 0; i < n; i++) k3[i] += (k1[i] - k2[i]) * per_h;
+    back_substitute(s, k3);
+
+    for (int i = 0; i < n; i++) x[i] += k3[i];
+    if (!rates(s, k4)) return INFINITY;
+    for (int i = 0; i < n; i++) k4[i] += (k1[i] - k2[i] - 8.0 / 3 * k3[i]) * per_h;
+    back_substitute(s, k4);
+
+    double sum = 0, largest = 0;
+    for (int i = 0; i < n; i++) {
+        x[i] += k4[i];
+        const double error = k4[i] / (model.nominals[i] + fabs(x0[i])), squared = error * error;
+        if (!(squared <= largest) && !isnan(largest)) largest = squared, *worst = i;
+        sum += squared;
+        k4[i] = x[i] - x0[i];
+    }
+    return follow_loops(s) && sum == sum ? sqrt(sum / (n ? n : 1)) / s->self->state->tolerance : INFINITY;
+}
+
+/* Moves to a fraction of the step on the method's interpolant, and tells whether a switch has changed there. */
+static bool probe(const Step *s, double fraction, double end, double *margins) {
+    s->v[TIME_SLOT] = fraction == 1 ? end : s->time + fraction * s->h;
+    for (int i = 0; i < model.states; i++)
+        s->v[FIRST_STATE_SLOT + i] =
+            s->from[FIRST_STATE_SLOT + i] + fraction * (s->k4[i] + (1 - fraction) * (3 * s->k1[i] - s->k2[i]));
+    follow_loops(s);
+    model.margins(s->v, s->self->constants, margins);
+    return changed_switch(s->self, s->v) >= 0;
+}
+
+/* Narrows (0, high] to the first event by the Illinois method, and stays just past it. */
+static void locate(const Step *s, double high, double end) {
+    const size_t bytes = model.switches.count * sizeof(double);
+    const double width = fmax(1e-11, 8 * DBL_EPSILON * fabs(end) / s->h);
+    double low = 0, weight = 1;
+    int last_side = 0;
+    for (int round = 0; high - low > width; round++) {
+        double share = 2;
+        for (int i = 0; i < model.switches.count; i++)
+            if (s->right[i] <= 0 && s->left[i] > s->right[i])
+                share = fmin(share, s->left[i] / (s->left[i] - weight * s->right[i]));
+        if (!(share >= 0 && share <= 1) || round > 30) share = 0.5;
+        const double trial = fmin(fmax(low + share * (high - low), low + width / 2), high - width / 2);
+        const int side = probe(s, trial, end, s->middle) ? 1 : -1;
+        *(side > 0 ? &high : &low) = trial;
+        memcpy(side > 0 ? s->right : s->left, s->middle, bytes);
+        weight = side != last_side ? 1 : side > 0 ? 2 * weight : weight / 2;
+        last_side = side;
+    }
+    probe(s, high, end, s->right);
+}
+
+/* Looks for an event in the step, also for one that comes and goes. `growth` keeps time signals resolved. */
+static bool find_event(const Step *s, double end, double *growth) {
+    double inside = 0.5;
+    bool at_middle = probe(s, inside, end, s->middle), at_end = probe(s, 1, end, s->right);
+    for (int i = 0; i < model.switches.count; i++) {
+        const double left = s->left[i], right = s->right[i], sag = (left + right) / 2 - s->middle[i];
+        const double vertex = 0.5 - (right - left) / (8 * sag);
+        const double lowest = left + vertex * (right - left) - 4 * sag * vertex * (1 - vertex);
+        if (!at_middle && sag > 0 && vertex > 0 && vertex < 1 && lowest < sag / 2) inside = vertex;
+        if (model.switch_on_time[i]) {
+            const double size = fmax(fmax(fabs(left), fabs(right)), fabs(s->middle[i]));
+            *growth = fmin(*growth, fmax(0.5, sqrt(0.05 * size / fabs(sag))));
+        }
+    }
+    if (at_middle || inside != 0.5) {
+        if (probe(s, inside, end, s->right)) return locate(s, inside, end), true;
+        probe(s, 1, end, s->right);
+    }
+    if (at_end) locate(s, 1, end);
+    return at_end;
+}
+
+static bool give_up(const Step *s, int worst) {
+    if (s->self->failed_loop) return fail_loop(s->self, s->v);
+    for (int i = 0; i < model.states; i++)
+        if (!isfinite(s->rate[i]))
+            return fail(s->self, "at time %.9g s der(%s) is %g", s->time, model.state_names[i], s->rate[i]);
+    return fail(s->self, "at time %.9g s the solver cannot follow %s = %g with any step", s->time,
+                model.state_names[worst], s->from[FIRST_STATE_SLOT + worst]);
+}
+
+bool integrate(Instance *self, double stop) {
+    State *state = self->state;
+    Step s = lay_out(self);
+    const size_t bytes = model.slots * sizeof(double);
+    const double span = stop - s.v[TIME_SLOT], shortest = fmax(16 * DBL_EPSILON * fabs(s.v[TIME_SLOT]), 1e-30);
+    if (!model.states && !model.switches.count) {
+        s.v[TIME_SLOT] = stop;
+        return solve_loops(self, s.v) && run_checks(self, s.v);
+    }
+    if (state->step == 0) state->step = fmax(1e-6 * span, 100 * shortest);
+    double last_event = -INFINITY;
+    for (int steps = 0, crowded = 0; (s.time = s.v[TIME_SLOT]) < stop; steps++) {
+        int worst = 0;
+        if (steps > MAX_STEPS) return fail(self, "at time %.9g s the solver has taken too many steps", s.time);
+        memcpy(s.from, s.v, bytes);
+        model.derivatives(s.v, self->constants, s.rate);
+        model.jacobian(s.v, self->constants, s.entries);
+        model.margins(s.v, self->constants, s.left);
+        double end, growth, limit = 6;
+        bool clipped;
+        for (;; limit = 1) {
+            clipped = s.time + 1.1 * state->step >= stop;
+            s.v[TIME_SLOT] = end = clipped ? stop : s.time + fmax(state->step, shortest);
+            s.h = end - s.time;
+            const double error = attempt(&s, &worst);
+            growth = fmin(limit, fmax(0.1, 0.9 / cbrt(error)));
+            if (error <= 1) break;
+            memcpy(s.v, s.from, bytes);
+            state->step = s.h * growth;
+            if (state->step < fmax(shortest, 4 * DBL_EPSILON * fabs(s.time))) return give_up(&s, worst);
+        }
+        const bool event = model.switches.count && find_event(&s, end, &growth);
+        state->step = clipped && growth >= 1 ? fmax(state->step, s.h * growth) : s.h * growth;
+        if (event) {
+            crowded = s.v[TIME_SLOT] - last_event < fmax(1e-7 * s.h, 1e3 * shortest) ? crowded + 1 : 0;
+            last_event = s.v[TIME_SLOT];
+            const int changed = changed_switch(self, s.v);
+            if (crowded > MAX_CROWDED_EVENTS && changed >= 0)
+                return fail(self, "at time %.9g s the condition at %s chatters; give it a hysteresis or smooth it",
+                            last_event, model.switch_places[changed]);
+            /* Or the step would grow for ever while events cut each one short. */
+            state->step = fmin(state->step, span);
+        }
+        if (!(event ? settle(self, s.v, true) : run_checks(self, s.v))) return false;
+    }
+    return true;
+}

@@ -1,0 +1,88 @@
+"""A model's equations as CasADi expressions, for gradient-based control."""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.compiler import program as p
+from cosim.compiler.tape import Tape
+from cosim.errors import InputError, suggest
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "lt", "le", "eq", "ne")},
+    "div": operator.truediv,
+    "pow": operator.pow,
+    "not": ca.logic_not,
+    "and": ca.logic_and,
+    "or": ca.logic_or,
+    "select": ca.if_else,
+}
+
+
+class SymbolicModel:
+    """Expressions in the symbols `time`, `states`, `inputs`, `memories` and `loop_unknowns`.
+
+    Parameters are numbers. Conditions are evaluated where they stand, without events; what `pre()` remembers is
+    left to the caller. `values` holds the present value of every symbol.
+    """
+
+    def __init__(self, program: p.Program, slots: NDArray[np.float64]) -> None:
+        self._program = program
+        self._tape = Tape(program.tape)
+        self._variables = {each.name: each for each in program.variables}
+        self._expressions: dict[int, Any] = {}
+        self._slots = [ca.SX(float(value)) for value in slots]
+        self.values: dict[str, float] = {}
+
+        def symbols(names: dict[int, str]) -> dict[str, Any]:
+            for slot, name in names.items():
+                self._slots[slot] = ca.SX.sym(name)
+                self.values[name] = float(slots[slot])
+            return {name: self._slots[slot] for slot, name in names.items()}
+
+        states = dict(enumerate(program.state_names, start=p.FIRST_STATE_SLOT))
+        remembered = [
+            slot for slot in program.memories.slots + program.left_limits.slots if slot not in states
+        ]
+        self.time = symbols({p.TIME_SLOT: "time"})["time"]
+        self.states = symbols(states)
+        self.inputs = symbols(
+            {each.slot or 0: each.name for each in program.variables if each.role == "input"}
+        )
+        self.memories = symbols({slot: f"memory_{slot}" for slot in remembered})
+        self.loop_unknowns = symbols({slot: f"loop_{slot}" for loop in program.loops for slot in loop.slots})
+        self.nominals = dict(zip(program.state_names, program.nominals, strict=True))
+        self._switches = dict(zip(program.switches.slots, program.switches.nodes, strict=True))
+
+    def rates(self) -> dict[str, Any]:
+        """The time derivative of each state."""
+        return dict(zip(self.states, self._build(self._program.derivatives), strict=True))
+
+    def loop_residuals(self) -> list[Any]:
+        return self._build([node for loop in self._program.loops for node in loop.residuals])
+
+    def variable(self, name: str) -> Any:
+        if name not in self._variables:
+            raise InputError(f"The model has no variable {name!r}.{suggest(name, self._variables)}")
+        return self._build([self._variables[name].node])[0]
+
+    def _build(self, nodes: Sequence[int]) -> list[Any]:
+        built = self._expressions
+        for node in self._tape.needed(nodes, built):
+            operation, *operands = self._tape.nodes[node]
+            if operation == "const":
+                built[node] = ca.SX(float(operands[0]))
+            elif operation == "slot":
+                # A switch that depends on itself meets its present value the second time.
+                if (live := self._switches.pop(operands[0], None)) is not None:
+                    self._slots[operands[0]] = self._build([live])[0]
+                built[node] = self._slots[operands[0]]
+            else:
+                built[node] = (_OPERATIONS.get(operation) or getattr(ca, operation))(
+                    *(built[each] for each in operands)
+                )
+        return [built[node] for node in nodes]

@@ -1,0 +1,68 @@
+"""Modelica to a program in the cache, by way of the front end's process."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from cosim.compiler.back.native import digest
+from cosim.compiler.sources import Sources
+from cosim.errors import InputError
+from cosim.files import cache_folder, replacing
+
+TIME_LIMIT_SECONDS = 300
+
+_MODEL_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
+_PACKAGE = Path(__file__).parent
+
+
+@cache
+def code_digest(*parts: str) -> str:
+    """Stands for these parts of the compiler and what they share, so that a change to it outdates the cache."""
+    code = [path for part in parts for path in (_PACKAGE / part).glob("*.*")]
+    code += [_PACKAGE / name for name in ("program.py", "tape.py", "elimination.py")]
+    texts = (path.read_text("utf-8") for path in sorted(code) if path.suffix in (".py", ".c", ".h"))
+    return digest(version("rumoca"), version("casadi"), *texts)
+
+
+def translate(model: str, modifiers: str, sources: Sources) -> Path:
+    """The cache folder that holds program.json and parameters.json of `model(modifiers)`."""
+    if not _MODEL_NAME.fullmatch(model) or len(model) > 200:
+        raise InputError(f"{model[:200]!r} is not the name of a Modelica class, such as MyLibrary.Tank.")
+    request = json.dumps({"model": model, "modifiers": modifiers, "sources": sources})
+    folder = cache_folder("models") / digest(code_digest("front"), request)
+    if not (folder / "program.json").exists():
+        with tempfile.TemporaryDirectory(prefix="cosim-model-") as scratch:
+            Path(scratch, "request.json").write_text(request, "utf-8")
+            _run_worker(model, Path(scratch).resolve())
+            folder.mkdir(exist_ok=True)
+            for name in ("parameters.json", "program.json"):
+                with replacing(folder / name) as draft:
+                    draft.write_bytes(Path(scratch, name).read_bytes())
+    return folder
+
+
+def _run_worker(model: str, scratch: Path) -> None:
+    search_path = os.pathsep.join(filter(None, [str(_PACKAGE.parents[1]), os.environ.get("PYTHONPATH")]))
+    # A fixed hash seed gives the same code, and so the same numbers, from every build.
+    environment = os.environ | {"PYTHONPATH": search_path, "PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1"}
+    command = [sys.executable, "-m", "cosim.compiler.front.worker", str(scratch)]
+    try:
+        done = subprocess.run(
+            command, cwd=scratch, env=environment, capture_output=True, timeout=TIME_LIMIT_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"{model} is too large: it was not translated within {TIME_LIMIT_SECONDS} s."
+        ) from None
+    if (scratch / "error.txt").exists():
+        raise InputError((scratch / "error.txt").read_text("utf-8"))
+    if done.returncode or not (scratch / "program.json").exists():
+        trace = done.stderr.decode(errors="replace").strip()
+        reason = trace.splitlines()[-1][:300] if trace else f"exit status {done.returncode}"
+        raise InputError(f"The compiler could not translate {model}: {reason}") from RuntimeError(trace)
