@@ -1,7 +1,7 @@
 """What a controller is told about the inputs to come."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Literal
 
 import numpy as np
@@ -39,13 +39,21 @@ class ForecastSettings(Settings):
 
 
 class Forecaster:
-    """Forecasts of `inputs`, which hold one value a row. The seed and the row fix each forecast."""
+    """Forecasts of `inputs`, which hold one value a row. The seed and the row fix each forecast.
+
+    The settings may also name the `unfed` inputs, for which this run has no data.
+    """
 
     def __init__(
-        self, settings: ForecastSettings, inputs: Mapping[str, NDArray[np.float64]], step: float, seed: int
+        self,
+        settings: ForecastSettings,
+        inputs: Mapping[str, NDArray[np.float64]],
+        step: float,
+        seed: int,
+        unfed: Collection[str] = (),
     ) -> None:
         for name in (*settings.known, *settings.errors):
-            if name not in inputs:
+            if name not in inputs and name not in unfed:
                 raise InputError(f"[forecast] names {name!r}, which is no input.{suggest(name, inputs)}")
         if settings.kind == "noisy" and not settings.errors:
             raise InputError("A noisy forecast needs at least one table [forecast.errors.INPUT].")

@@ -32,7 +32,8 @@ class Context:
         self.objective = objective
         self.seed = seed
         self._session = session
-        self._forecaster = Forecaster(forecast, session.inputs, self.clock.step, seed)
+        unfed = {name for name, signal in session.system.signals.items() if signal.causality == "input"}
+        self._forecaster = Forecaster(forecast, session.inputs, self.clock.step, seed, unfed)
 
     def forecast(self, rows: int) -> dict[str, NDArray[np.float64]]:
         """Every input for `rows` rows, the present one first."""
