@@ -39,7 +39,7 @@ def unpack(path: Path, kind: str, required: str) -> Path:
             if not (folder / required).is_file():
                 with zipfile.ZipFile(file) as archive:
                     _check_entries(archive, path)
-                    if required not in archive.namelist():
+                    if folder / required not in (inside(folder, name, path) for name in archive.namelist()):
                         raise InputError(f"{path} is not an {kind}: it has no {required} at its top level.")
                     _extract(archive, folder, required)
     except OSError as error:

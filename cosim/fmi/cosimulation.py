@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Sequence
+from typing import Any
 
 from cosim.fmi.description import Variable
 from cosim.fmi.instance import Setup, Writer
@@ -33,7 +34,7 @@ class CoSimulation3(NativeInstance):
         self._from, self._size, self._reached = (ctypes.c_double() for _ in range(3))
         self._event, self._terminate, self._early = (ctypes.c_bool() for _ in range(3))
         no_rollback = ctypes.c_bool(not self._interface.can_save_state)
-        results = map(ctypes.byref, (self._event, self._terminate, self._early, self._reached))
+        results = map(ctypes.byref, list[Any]((self._event, self._terminate, self._early, self._reached)))
         self._do_step = self._bind("DoStep", self._from, self._size, no_rollback, *results)
 
     def writer(self, variables: Sequence[Variable]) -> Writer:

@@ -173,7 +173,7 @@ def _elements(details: Any, root: Any, sizes: Mapping[str, int]) -> dict[str, li
         scalar = _scalar(declared, node, details.fmiMajorVersion)
         starts = [_parse(scalar.type, text) for text in _start_texts(node, scalar)]
         if len(starts) != size:
-            starts = (starts if len(starts) == 1 else [None]) * size
+            starts = [starts[0] if len(starts) == 1 else None] * size
         subscripts = itertools.product(*(range(1, length + 1) for length in shape))
         elements[declared.name] = [
             replace(scalar, name=element_name(scalar.name, subscript), start=start, index=index, size=size)

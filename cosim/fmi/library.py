@@ -73,7 +73,7 @@ def fmi2_callbacks() -> Any:
 
 
 class _Functions:
-    """A library in which a missing function fails when it is called. Many FMUs omit those they do not support."""
+    """Many FMUs omit the functions that they do not support, so a missing one fails only when called."""
 
     def __init__(self, library: ctypes.CDLL) -> None:
         self._library = library

@@ -18,7 +18,7 @@ _BELOW_ZERO = -1e-100
 
 
 class _Solver(CVodeSolver):  # type: ignore[misc]
-    """FMPy's solver, with callbacks that pass an FMU's failure on, a stop time, and nothing left allocated."""
+    """FMPy's solver, changed to notice an FMU's failure, to keep a stop time and to free its memory."""
 
     def __init__(self, instance: "ModelExchange", states: int, indicators: int, tolerance: float) -> None:
         def bound(name: str, count: int) -> Any:

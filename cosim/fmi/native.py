@@ -42,9 +42,11 @@ class NativeInstance:
     def _instantiate(self, options: dict[str, bool]) -> None:
         self._fmu.instanceName = self._setup.name
         library.LOG.take()
+        # Logging slows most FMUs down, and they report errors without it. PythonFMU's do not.
+        options["loggingOn"] = (self._setup.fmu.details.generationTool or "").startswith("PythonFMU")
         try:
             if self._version == 2:
-                self._fmu.instantiate(callbacks=library.fmi2_callbacks())
+                self._fmu.instantiate(callbacks=library.fmi2_callbacks(), **options)
             else:
                 self._fmu.instantiate(logMessage=library.log_fmi3, **options)
         except Exception as error:  # FMPy raises bare exceptions

@@ -95,11 +95,12 @@ class Engine:
         """Each member with the transfer that follows its step, and the links that point to an earlier one."""
         position = {name: index for index, name in enumerate(self.runners)}
         forward: dict[str, list[Link]] = {name: [] for name in self.runners}
-        backward = []
+        backward: list[Link] = []
+        method = self._system.coupling.method
         for link in self._links:
             is_block = self._system.members[link.source.member].setup is None
-            if self._system.coupling.method == "jacobi" or is_block:
-                continue  # held over the step
+            if method == "jacobi" or (is_block and method != "iterated"):
+                continue  # held over the step, or a block that switches at its end would act a step early
             is_forward = position[link.source.member] < position[link.target.member]
             (forward[link.source.member] if is_forward else backward).append(link)
         sweep = [

@@ -12,7 +12,7 @@ from cosim.master.system import System
 
 
 class Plant:
-    """`fed` names get their values from outside. Those that the system lacks are only kept, to be observed."""
+    """`fed` names get their values from outside. Those that the system lacks can only be observed."""
 
     def __init__(
         self, system: System, clock: Clock, fed: Sequence[str], watched: Iterable[str], refinement: int = 1
@@ -59,7 +59,8 @@ class Plant:
         is_tunable = (variable.causality, variable.variability) == ("parameter", "tunable")
         if (variable.causality != "input" and not is_tunable) or not variable.is_numeric:
             raise InputError(
-                f"{name} cannot be fed with numbers: it is {variable.type} with causality {variable.causality}."
+                f"{name} cannot be fed with numbers: it is {variable.type} "
+                f"with causality {variable.causality}."
             )
         free = [port for port in signal.ports if port not in wiring.links]
         if not free:

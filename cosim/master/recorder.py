@@ -17,7 +17,7 @@ CELL_LIMIT = 500_000_000
 
 
 class Recorder:
-    """Numbers go into `table`. Text, bytes and 64-bit integers, which a float cannot hold, go into `objects`."""
+    """Numbers go into `table`; text, bytes and 64-bit integers, which no float holds, into `objects`."""
 
     def __init__(self, clock: Clock, columns: Mapping[str, tuple[int, Variable | None]]) -> None:
         cells = (clock.steps + 1) * (len(columns) + 1)
@@ -37,7 +37,7 @@ class Recorder:
     def _allocate(self) -> None:
         self.table = np.empty((self._clock.steps + 1, len(self._slots)))
         self.objects: list[list[Any]] = []
-        self._pack = Struct(f"{len(self._slots)}d").pack_into
+        self._pack: Any = Struct(f"{len(self._slots)}d").pack_into
         self._pick = itemgetter(*self._slots) if len(self._slots) > 1 else self._pick_few
 
     def _pick_few(self, values: list[Any]) -> list[Any]:

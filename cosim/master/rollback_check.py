@@ -18,7 +18,7 @@ def rollback_fault(session: "Session") -> str | None:
     for member in members:
         if not member.can_save_state:
             if member.setup is None:
-                return f"Block {member.name!r} has attributes that are not plain data; give it get_state and set_state."
+                return f"Block {member.name!r} holds more than plain data; give it get_state and set_state."
             return f"FMU {member.name!r} cannot do that. Export it with canGetAndSetFMUstate."
     if all(member.model for member in members):
         return None  # our own FMUs are tested for it
@@ -39,7 +39,7 @@ def rollback_fault(session: "Session") -> str | None:
                 except RunError as error:
                     return f"Trying it out failed: {error}"
                 if name := _first_difference(plant, expected, repeated):
-                    return f"In a trial, {name} took other values after a restore: its state is saved only in part."
+                    return f"In a trial, {name} took other values after a restore: the state is incomplete."
     return None
 
 

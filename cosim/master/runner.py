@@ -125,9 +125,9 @@ class Runner:
         for variable, value in zip(self._outputs[: self._numeric], outputs, strict=False):
             if not abs(value) < DIVERGED and variable.variability in ("continuous", "discrete"):
                 raise RunError(
-                    f"{self.member.name!r} diverged at t = {self._time:.10g} s: {variable.name} is {value:g}. "
-                    "If its solver is explicit, give it a smaller `step`; if the coupling is stiff, "
-                    'set a smaller coupling.step or coupling.method = "iterated".'
+                    f"{self.member.name!r} diverged at t = {self._time:.10g} s: {variable.name} is "
+                    f"{value:g}. If its solver is explicit, give it a smaller `step`; if the coupling is "
+                    'stiff, set a smaller coupling.step or coupling.method = "iterated".'
                 )
 
     def step(self, time: float, tick: int) -> None:

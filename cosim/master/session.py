@@ -164,9 +164,8 @@ class Session:
             if value - value != 0:
                 raise refusal(f"the command {name} is {given!r:.60}, not a finite number.")
             if not limits.minimum <= value <= limits.maximum:
-                raise refusal(
-                    f"the command {name} is {value!r}, outside {limits.minimum:g} to {limits.maximum:g}."
-                )
+                span = f"{limits.minimum:g} to {limits.maximum:g}"
+                raise refusal(f"the command {name} is {value!r}, outside {span}.")
             applied[name] = value
         return list(applied.values())
 

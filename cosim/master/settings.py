@@ -15,14 +15,14 @@ class FmuSettings(Settings):
     file: Path | None = None
     model: str | None = None
     source: Path | list[Path] | None = None
-    parameters: dict[str, Any] = {}
+    parameters: dict[str, Any] = Field(default_factory=dict)
     prefix: str | None = None  # of its signals' names; "NAME." by default
-    step: float | None = Field(None, gt=0)  # s; a divisor or a multiple of the coupling step
+    step: float | None = Field(default=None, gt=0)  # s; a divisor or a multiple of the coupling step
     interface: Literal["co-simulation", "model-exchange"] | None = None
     fmi: Literal[2, 3] = 2  # the version that `model` is compiled to
-    tolerance: float | None = Field(None, gt=0, lt=1)
+    tolerance: float | None = Field(default=None, gt=0, lt=1)
     isolate: bool = False
-    timeout: float | None = Field(None, gt=0)  # s of wall time for one call; implies `isolate`
+    timeout: float | None = Field(default=None, gt=0)  # s of wall time for one call; implies `isolate`
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
@@ -37,9 +37,9 @@ class BlockSettings(Settings):
     """`[blocks.NAME]`: a Python class beside the FMUs, built with `parameters` as keyword arguments."""
 
     use: Path  # file.py:Class
-    parameters: dict[str, Any] = {}
+    parameters: dict[str, Any] = Field(default_factory=dict)
     prefix: str | None = None
-    step: float | None = Field(None, gt=0)
+    step: float | None = Field(default=None, gt=0)
 
 
 class Connection(Settings):
@@ -56,9 +56,9 @@ class CouplingSettings(Settings):
     """`[coupling]`: how, and how often, the members exchange values."""
 
     method: Literal["gauss-seidel", "jacobi", "iterated"] = "gauss-seidel"
-    step: float | None = Field(None, gt=0)  # s; a divisor of the run's step, which is the default
-    tolerance: float | None = Field(None, gt=0, lt=1)  # relative, for loops and iterated coupling
-    iterations: int = Field(50, ge=1, le=10_000)
+    step: float | None = Field(default=None, gt=0)  # s; a divisor of the run's step, which is the default
+    tolerance: float | None = Field(default=None, gt=0, lt=1)  # relative, for loops and iterated coupling
+    iterations: int = Field(default=50, ge=1, le=10_000)
     check: bool = False  # run again with half the step, and report the difference
 
 

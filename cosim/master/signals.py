@@ -51,7 +51,7 @@ class Link:
 
 
 class Wiring:
-    """Names every variable, and links outputs to the inputs that are connected to them or share their name."""
+    """Names every variable, and links each output to the inputs that are connected or share its name."""
 
     def __init__(self, members: Mapping[str, Member], connections: Iterable[Connection]) -> None:
         self._members = members
@@ -98,7 +98,8 @@ class Wiring:
             owners = next(filter(None, (self._of_kind(ports, kind) for kind in _PRECEDENCE)), [])
             if len(owners) > 1 and self.variable(owners[0]).causality == "output":
                 raise InputError(
-                    f"{owners[0]} and {owners[1]} are both outputs named {name!r}. Give the FMUs different prefixes."
+                    f"{owners[0]} and {owners[1]} are both outputs named {name!r}. "
+                    "Give the FMUs different prefixes."
                 )
         if owners:
             self.signals[name] = self._signal(name, owners)

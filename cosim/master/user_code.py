@@ -30,6 +30,8 @@ def load_class(use: Path | str) -> type:
         spec = importlib.util.spec_from_file_location(module_name, file.absolute())
         assert spec is not None
         sys.modules[module_name] = module = importlib.util.module_from_spec(spec)
+        if (folder := str(file.absolute().parent)) not in sys.path:
+            sys.path.append(folder)  # so that it can import the modules beside it, as a script can
         try:
             exec(compile(source, file.absolute(), "exec"), vars(module))
         except Exception as error:

@@ -18,7 +18,7 @@ SNIPPETS = ("equations", "initialise", "on_event")
 
 
 def var(causality, start=None, type="Real", state=False, needs=None, dimension=None, **attributes):
-    """A variable. A `state` x comes with der_x. `needs` lists an output's feedthrough; `dimension` is FMI 3's."""
+    """A variable. A `state` x comes with der_x. `needs` lists an output's feedthrough."""
     return dict(locals())
 
 
@@ -35,11 +35,7 @@ def members(fmus):
 
 def c_fmu(variables, fmi=2, binary=True, flags=None, extra_xml="", link=(), **code):
     """An FMU around C snippets: equations, initialise, on_event, on_step and the expression indicator."""
-    saves = (
-        ("canGetAndSetFMUstate", "canSerializeFMUstate")
-        if fmi == 2
-        else ("canGetAndSetFMUState", "canSerializeFMUState")
-    )
+    saves = [f"can{verb}FMU{'state' if fmi == 2 else 'State'}" for verb in ("GetAndSet", "Serialize")]
     flags = dict.fromkeys((*saves, "canHandleVariableCommunicationStepSize"), "true") | (flags or {})
     declared = _with_references(variables)
     files = {
@@ -49,8 +45,9 @@ def c_fmu(variables, fmi=2, binary=True, flags=None, extra_xml="", link=(), **co
     }
     if fmi == 3:
         files["sources/buildDescription.xml"] = (
-            '<fmiBuildDescription fmiVersion="3.0"><BuildConfiguration modelIdentifier="model"><SourceFileSet>'
-            '<SourceFile name="harness.c"/></SourceFileSet></BuildConfiguration></fmiBuildDescription>'
+            '<fmiBuildDescription fmiVersion="3.0"><BuildConfiguration modelIdentifier="model">'
+            '<SourceFileSet><SourceFile name="harness.c"/></SourceFileSet>'
+            "</BuildConfiguration></fmiBuildDescription>"
         )
     folder = cache_folder("tests") / hashlib.sha256(repr((files, binary, link)).encode()).hexdigest()[:20]
     if not (folder / "model.fmu").exists():
@@ -138,7 +135,8 @@ def _description(declared, fmi, flags, extra_xml):
             if attribute in typed
         }
         if fmi == 2:
-            variables += f"<ScalarVariable {_attributes(common)}><{each['type']} {_attributes(typed)}/></ScalarVariable>"
+            variables += f"<ScalarVariable {_attributes(common)}><{each['type']} {_attributes(typed)}/>"
+            variables += "</ScalarVariable>"
         else:
             size = each["dimension"]
             by = f'valueReference="{declared[size]["reference"]}"' if size in declared else f'start="{size}"'

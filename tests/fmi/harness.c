@@ -125,6 +125,17 @@ Status fmi2DoStep(void *c, double t, double h, Bool last) {
     if (euler(m, h)) on_event(m);
     return status(m);
 }
+/* libcosim loads only FMUs that have every function. */
+const char *fmi2GetTypesPlatform(void) { return "default"; }
+const char *fmi2GetVersion(void) { return "2.0"; }
+#define UNSUPPORTED(name, ...) Status fmi2##name(void *c, ##__VA_ARGS__) { return 3; }
+UNSUPPORTED(Reset) UNSUPPORTED(CancelStep)
+UNSUPPORTED(SetDebugLogging, Bool on, size_t n, const fmi2String categories[])
+UNSUPPORTED(SetRealInputDerivatives, const unsigned r[], size_t n, const int order[], const double x[])
+UNSUPPORTED(GetRealOutputDerivatives, const unsigned r[], size_t n, const int order[], double x[])
+UNSUPPORTED(GetStatus, fmi2StatusKind kind, Status *x) UNSUPPORTED(GetRealStatus, fmi2StatusKind kind, double *x)
+UNSUPPORTED(GetIntegerStatus, fmi2StatusKind kind, int *x) UNSUPPORTED(GetBooleanStatus, fmi2StatusKind kind, Bool *x)
+UNSUPPORTED(GetStringStatus, fmi2StatusKind kind, fmi2String *x)
 #else
 NUMBERS(Float64, double) NUMBERS(Float32, float)
 NUMBERS(Int8, int8_t) NUMBERS(Int16, int16_t) NUMBERS(Int32, int32_t) NUMBERS(Int64, int64_t)

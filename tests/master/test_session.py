@@ -55,7 +55,7 @@ def test_an_observation_shows_any_signal_and_keeps_its_moment():
     assert (seen["a.x"], seen["a.der_x"], seen["price"], seen.time) == (2, 1, 1, 1)
     assert {"a.tau", "price"} <= set(seen)
     assert seen.get("nothing") is None
-    with pytest.raises(InputError, match="Did you mean 'a.tau'"):
+    with pytest.raises(InputError, match=r"Did you mean 'a\.tau'"):
         seen["a.tua"]
     session.advance()
     assert (seen["a.x"], seen["a.der_x"]) == (2, 1)
@@ -189,7 +189,8 @@ def test_a_system_and_a_snapshot_can_be_sent_to_another_process():
     session = controlled()
     session.advance({"a.u": 4})
     code = (
-        "import pickle, sys; from cosim.master import Session; *arguments, snapshot = pickle.load(sys.stdin.buffer);"
+        "import pickle, sys; from cosim.master import Session;"
+        "*arguments, snapshot = pickle.load(sys.stdin.buffer);"
         "session = Session(*arguments); session.restore(snapshot); session.advance({'a.u': 4});"
         "print(session.frame()['a.x'].tolist())"
     )
