@@ -25,6 +25,7 @@ _UNIT_SUFFIXES = {
 }
 _SPELLINGS = {"pv": "PV", "co2": "CO₂", "soc": "SOC"}
 _FEW = 12
+_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,9 @@ def kpi_table(results: Mapping[str, Result]) -> KpiTable:
 
     def row(key: str) -> Row:
         values = {name: float(result.kpis.get(key, math.nan)) for name, result in results.items()}
+        if label_and_unit(key)[1]:
+            # A solver's rounding is no amount of energy, and no base for a percentage.
+            values = {name: 0.0 if abs(value) < _ROUNDING else value for name, value in values.items()}
         cells = []
         for position, name in enumerate(columns):
             earlier = [values[other] for other in references if other in columns[:position]]

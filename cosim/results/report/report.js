@@ -74,7 +74,7 @@ function drawPanels(range) {
   document.getElementById("resolution").textContent = view.text;
   for (const panel of panels) {
     Plotly.react(panel.element, panel.layers ? heatTraces(panel, view) : lineTraces(panel, view), {
-      height: 230, margin: { l: 55, r: 65, t: panel.layers ? 10 : 30, b: 36 }, font: FONT,
+      height: 230, margin: { l: 55, r: 65, t: 30, b: 36 }, font: FONT,
       hovermode: panel.layers ? "closest" : "x unified", showlegend: !panel.layers,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", uirevision: "kept" },
       xaxis: { type: time.calendar ? "date" : "linear", range: range && [...range], autorange: !range, gridcolor: "#edf0f2", zeroline: false },
@@ -114,12 +114,12 @@ function drawFlows() {
   const rounded = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 1 : 0 });
   Plotly.newPlot("flows", [{
     type: "sankey", valueformat: ",.1f", valuesuffix: " kWh", textfont: { shadow: "none" },
-    node: { label: names.map((name) => `${plain(name)}  ${rounded(amount(name))}`), color: names.map((_, index) => colour(index)), pad: 18, thickness: 14, line: { width: 0 } },
+    node: { label: names.map((name) => `${plain(name)}  ${rounded(amount(name))}`), color: names.map((_, index) => colour(index)), align: "right", pad: 18, thickness: 14, line: { width: 0 } },
     link: {
       source: flows.map((flow) => names.indexOf(flow.source)), target: flows.map((flow) => names.indexOf(flow.target)),
       value: flows.map((flow) => flow.value), color: flows.map((flow) => colour(names.indexOf(flow.source)) + "40"),
     },
-  }], { height: 480, margin: { l: 5, r: 5, t: 15, b: 25 }, font: FONT }, { ...CONFIG, modeBarButtons: [["toImage"]] });
+  }], { height: 480, margin: { l: 5, r: 5, t: 28, b: 25 }, font: FONT }, { ...CONFIG, modeBarButtons: [["toImage"]] });
 }
 
 if (flows.length) drawFlows();

@@ -1,0 +1,41 @@
+"""The examples that show how to bring your own controller, model and FMUs."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cosim
+from cosim.cli import main
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def test_own_controller_holds_the_boiler_back_only_while_the_store_is_hot():
+    series = cosim.run(EXAMPLES / "own_controller/scenario.toml", days=3).series.iloc[:-1]
+    waiting = series[series["boiler_limit"] == 0]
+    assert 0 < len(waiting) < len(series) / 2
+    assert waiting["T_store_top"].min() > 332.15
+
+
+def test_own_model_under_mpc_buys_at_night():
+    comparison = cosim.compare(EXAMPLES / "own_model/scenario.toml", ["thermostat", "mpc-pso"], days=2)
+    mean_price = comparison.kpis.loc["cost_eur"] / comparison.kpis.loc["electricity_kwh"]
+    assert mean_price["thermostat"] > 0.35 and mean_price["mpc-pso"] < 0.25
+    assert comparison.kpis.loc["lowest_temperature_k", "mpc-pso"] > 325
+
+
+def test_own_fmus_follow_the_normal_modes_also_after_a_trip_through_ssp(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(EXAMPLES / "own_fmus", tmp_path / "example"))
+    assert main(["export", "Mass", "--source", "Mass.mo", "-o", "mass.fmu"]) == 0
+    assert main(["run", "scenario.toml", "--check-coupling", "--out", "out"]) == 0
+    result = cosim.open_result("out")
+    time = result.series.index.to_numpy()
+    exact = 0.05 * (np.cos(np.sqrt(10) * time) - np.cos(np.sqrt(30) * time))
+    error = np.abs(result.series["right.x"] - exact).max()
+    assert error < 1e-3
+    assert result.coupling_error.loc["right.x", "error"] == pytest.approx(error, rel=0.2)
+
+    assert main(["export", "scenario.toml", "-o", "masses.ssp"]) == 0
+    assert cosim.run("masses.ssp").series["right.x"].tolist() == result.series["right.x"].tolist()
