@@ -56,11 +56,14 @@ class CompiledModel:
             write_fmu(self.program, self.name, self.digest, fmi, chosen, path)
         return path
 
-    def kernel(self, outputs: Sequence[str], lanes: int | None = None) -> Kernel:
-        """The rollout kernel for these variables. `lanes=1` builds it without vector instructions."""
+    def kernel(self, outputs: Sequence[str], lanes: int | None = None, feedback: Any = None) -> Kernel:
+        """The rollout kernel for these variables. `lanes=1` builds it without vector instructions.
+
+        `feedback` is a controller to run in the loop; see `kernel.feedback.close_loop`.
+        """
         from cosim.compiler.kernel import Kernel
 
-        return Kernel(self.program, self.digest, self.folder, outputs, lanes)
+        return Kernel(self.program, self.digest, self.folder, outputs, lanes, feedback)
 
     def symbolic(self, state: bytes) -> SymbolicModel:
         """The equations in CasADi, with the parameters of a serialised FMU state."""

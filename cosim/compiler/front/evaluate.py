@@ -79,7 +79,7 @@ class Scope:
 
     def _lookup(self, name: str) -> Value:
         first, *fields = name.split(".")
-        if first not in self.names:
+        if first not in self.names or (fields and not isinstance(self.names[first], dict | list)):
             return self.model.variable(name)
         value = self.names[first]
         for each in fields:

@@ -116,7 +116,7 @@ class Equations:
         return replace(self._scope(place), events=False)
 
     def _residuals(self, equation: s.Equation, events: bool) -> list[Residual]:
-        scope = replace(self._scope(equation.place), events=events)
+        scope = replace(self._scope(equation.place), events=events, names=dict(equation.indices))
         if not events:
             scope = scope.under(self.initial)
         with at(equation.place):

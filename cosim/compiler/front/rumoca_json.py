@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 from cosim.compiler.front import syntax as s
@@ -45,8 +46,8 @@ def read_flat(tree: Json, files: Mapping[str, SourceFile]) -> s.FlatModel:
         records=records,
         enumeration_values=tree["enum_literal_ordinals"],
         functions={name: reader.function(name, each) for name, each in tree["functions"].items()},
-        equations=[reader.equation(each) for each in tree["equations"]],
-        initial_equations=[reader.equation(each) for each in tree["initial_equations"]],
+        equations=reader.equations(tree["equations"], tree["structured_equations"]),
+        initial_equations=reader.equations(tree["initial_equations"], tree["initial_structured_equations"]),
         whens=[reader.when(each) for each in tree["when_chains"]],
         asserts=[reader.assertion(each) for each in tree["assert_equations"]],
         initial_asserts=[reader.assertion(each) for each in tree["initial_assert_equations"]],
@@ -219,8 +220,34 @@ class _Reader:
             target = self._indexed(s.Field(target, part["ident"]), part["subs"])
         return target
 
-    def equation(self, node: Json) -> s.Equation:
-        return s.Equation(self.expression(node["residual"]), self.place(node))
+    def equations(self, nodes: Json, families: Json) -> list[s.Equation]:
+        """Some for-equations come as a template, and their listed equations are mere placeholders."""
+        equations = [s.Equation(self.expression(node["residual"]), self.place(node)) for node in nodes]
+        for family in families:
+            if family.get("interiors_materialized", True):
+                continue
+            position, template = family["first_equation_index"], family.get("template")
+            place = equations[position].place
+            if (
+                not template
+                or template.get("scalar_view")
+                or len(template["body"]) != family["equations_per_point"]
+            ):
+                raise s.unsupported("this form of for-equation", place)
+            binders = {
+                each["display_name"]: range(
+                    each["lower"], each["upper"] + (1 if each["step"] > 0 else -1), each["step"]
+                )
+                for each in family["domain"]["binders"]
+            }
+            body = self.expressions(template["body"])
+            for point in product(*binders.values()):
+                for residual in body:
+                    equations[position] = s.Equation(
+                        residual, place, dict(zip(binders, map(float, point), strict=True))
+                    )
+                    position += 1
+        return equations
 
     def assertion(self, node: Json) -> s.Assert:
         level = self.optional(node.get("level"))

@@ -123,6 +123,8 @@ Statement = Assign | Reinit | Assert | If | For
 class Equation:
     residual: Expression
     place: str
+    indices: dict[str, float] = field(default_factory=dict)
+    """The values of the for-indices that the residual still mentions."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
+from functools import cached_property
 from itertools import cycle
 
 import casadi as ca
@@ -124,15 +125,29 @@ class Variables:
             return float(self._flat.enumeration_values[name])
         if name in self._flat.records:
             return {field: self.value(f"{name}.{field}") for field in self._flat.records[name]}
+        if name in self._parts:
+            self._values[name] = self._component(name)
+            return self._values[name]
         if indexed := re.fullmatch(r"(.*)\[([\d, ]+)\]", name):
             subscripts = tuple(s.Literal(float(index)) for index in indexed[2].split(","))
             return self._scope("").value(s.Indexed(s.Name(indexed[1]), subscripts))
-        members = []
-        while f"{name}[{len(members) + 1}]" in self._flat.records:
-            members.append(self.value(f"{name}[{len(members) + 1}]"))
-        if members:
-            return members
         raise ModelFault(f"{name} cannot be resolved to a variable")
+
+    @cached_property
+    def _parts(self) -> dict[str, dict[str, None]]:
+        """For each component, and each array of components, what may follow its name: `.x` or `[1]`."""
+        parts: dict[str, dict[str, None]] = {}
+        for name in self._flat.declarations:
+            for part in re.finditer(r"\.\w+|\[[\d,]+\]", name):
+                parts.setdefault(name[: part.start()], {})[part[0]] = None
+        return parts
+
+    def _component(self, name: str) -> Value:
+        parts = list(self._parts[name])
+        if parts[0].startswith("."):
+            return {part[1:]: self.value(name + part) for part in parts}
+        shape = max([int(index) for index in part[1:-1].split(",")] for part in parts)
+        return v.nested(shape, (self.value(each) for each in v.element_names(name, shape)))
 
     def _role(self, declaration: s.Declaration) -> str:
         if not declaration.is_parameter:

@@ -7,13 +7,14 @@ import platform
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cosim.compiler.back.native import build_library, digest
 from cosim.compiler.kernel.source import kernel_files
-from cosim.compiler.program import Program
+from cosim.compiler.program import Program, Update
 from cosim.compiler.state import read_slots
 from cosim.errors import InputError, suggest
 from cosim.toolchain import LIBRARY_SUFFIX, c_compiler, cpu_features
@@ -44,8 +45,20 @@ class Kernel:
     """Rolls out many plans on one model. Only the states that the outputs depend on are integrated."""
 
     def __init__(
-        self, program: Program, guid: str, folder: Path, outputs: Sequence[str], lanes: int | None
+        self,
+        program: Program,
+        guid: str,
+        folder: Path,
+        outputs: Sequence[str],
+        lanes: int | None,
+        feedback: Any,
     ) -> None:
+        control = Update([], [])
+        if feedback is not None:
+            from cosim.compiler.kernel.feedback import close_loop
+
+            program, control = close_loop(program, feedback)
+        self._slot_count = len(program.starts)
         if lanes not in (None, 1, 2, 4, 8):
             raise InputError(f"A kernel has 1, 2, 4 or 8 lanes, not {lanes}.")
         variables = {each.name: each for each in program.variables}
@@ -55,7 +68,7 @@ class Kernel:
         self.outputs = sorted(set(outputs))
         self._guid = guid
         self._input_slots = {name: each.slot for name, each in variables.items() if each.role == "input"}
-        files = kernel_files(program, [variables[name].node for name in self.outputs], lanes)
+        files = kernel_files(program, [variables[name].node for name in self.outputs], control, lanes)
         path = folder / f"kernel-{digest(cpu_features(), *files.values())}{LIBRARY_SUFFIX}"
         if not path.exists():
             native = "-march=native" if platform.machine().lower() in ("x86_64", "amd64") else "-mcpu=native"
@@ -77,7 +90,7 @@ class Kernel:
     ) -> dict[str, Array]:
         """Each output by row and candidate, from a serialised state of the model's FMU.
 
-        An input has the shape `(steps,)` or `(steps, candidates)`; one that is left out keeps its value.
+        An input has the shape `(steps,)`, `(steps, candidates)` or `(1, candidates)`; one left out keeps its value.
         `rows` picks from 0 to `steps`. The result does not depend on `threads`. Asserts are not checked.
         """
         if not (step > 0 and substep > 0 and steps >= 0):
@@ -89,12 +102,14 @@ class Kernel:
         row_place = np.full(steps + 1, -1, dtype=np.int64)
         row_place[distinct] = np.arange(len(distinct))
         substeps = math.ceil(step / substep - 1e-9) or 1
-        slots = np.append(read_slots(state, self._guid), step / substeps)
+        saved = read_slots(state, self._guid)
+        slots = np.concatenate([saved, np.zeros(self._slot_count - len(saved)), [step / substeps]])
         result = np.empty((len(self.outputs), len(distinct), candidates))
         table = (_Input * len(arrays))()
         for entry, (name, values) in zip(table, arrays.items(), strict=True):
             width = values.shape[1] if values.ndim == 2 else 1
-            entry.slot, entry.per_step, entry.per_candidate = self._input_slots[name], width, width > 1
+            entry.slot, entry.per_candidate = self._input_slots[name], width > 1
+            entry.per_step = width if len(values) > 1 else 0
             entry.values = values.ctypes.data
         pointers = (slots.ctypes.data, ctypes.addressof(table), row_place.ctypes.data, result.ctypes.data)
         self._run(_Job(*pointers, len(arrays), steps, substeps, len(distinct), candidates, step), threads)
@@ -109,7 +124,11 @@ class Kernel:
         for name, values in arrays.items():
             if name not in self._input_slots:
                 raise InputError(f"The model has no input {name!r}.{suggest(name, self._input_slots)}")
-            if values.shape[1:] not in ((), (1,), (candidates,)) or not values.ndim or len(values) < steps:
+            if (
+                values.shape[1:] not in ((), (1,), (candidates,))
+                or not values.ndim
+                or 1 != len(values) < steps
+            ):
                 raise InputError(
                     f"The input {name} has the shape {values.shape}, not ({steps}, {candidates})."
                 )

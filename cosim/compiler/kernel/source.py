@@ -17,13 +17,16 @@ _UPDATE_TYPE = """typedef struct {
 """
 
 
-def kernel_files(program: p.Program, outputs: Sequence[int], lanes: int | None) -> dict[str, str]:
+def kernel_files(
+    program: p.Program, outputs: Sequence[int], control: p.Update, lanes: int | None
+) -> dict[str, str]:
     tape = Tape(program.tape)
-    steps = stepping(program, tape, outputs)
+    steps = stepping(program, tape, [*outputs, *control.nodes])
     steady_slots = [*program.parameter_slots, len(program.starts)]
     tape, moved = _without_needless_divisions(tape, steady_slots)
     writer = FunctionWriter(tape, steady_slots)
     updates = {name: getattr(steps, name) for name in ("advance", "left_limits", "switches", "memories")}
+    updates["control"] = control
     loops = {f"loop{i}": update for i, update in enumerate(steps.newton_steps)}
     nodes = {name: update.nodes for name, update in (updates | loops).items()} | {"outputs": outputs}
     functions = [

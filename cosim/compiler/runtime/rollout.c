@@ -62,6 +62,7 @@ static void roll_block(const Job *job, int64_t first, real *v, const double *c, 
     for (int64_t row = 0; row <= job->steps; row++) {
         for (int i = 0; i < job->input_count && row < job->steps; i++) {
             const Input *input = &job->inputs[i];
+            if (row && !input->per_step) continue;
             const double *values = input->values + row * input->per_step + first * input->per_candidate;
             real value = ALL(values[0]);
             for (int lane = 1; lane < lanes && input->per_candidate; lane++) LANE(value, lane) = values[lane];
@@ -70,6 +71,7 @@ static void roll_block(const Job *job, int64_t first, real *v, const double *c, 
         for (int64_t part = 0; part < job->substeps; part++) {
             v[TIME_SLOT] = ALL(job->slots[TIME_SLOT] + job->step * (row + (double)part / job->substeps));
             settle(v, c, out);
+            if (part == 0 && row < job->steps && apply(&control, v, c, out)) settle(v, c, out);
             if (part == 0 && job->row_place[row] >= 0) {
                 kernel_outputs(v, c, out);
                 for (int i = 0; i < OUTPUTS; i++) {
