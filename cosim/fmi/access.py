@@ -2,6 +2,8 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
+from functools import partial
+from struct import Struct
 from typing import Any
 
 from cosim.errors import RunError
@@ -68,10 +70,16 @@ class Access:
         buffer, get, _ = self._calls(variables)
         values, failure, first = buffer.values, self._failure, variables[0]
 
+        fetch: Reader = (
+            memoryview(values).cast("B").cast(buffer.code).tolist
+            if first.is_numeric
+            else partial(list, values)
+        )
+
         def read_all() -> list[Any]:
             if get() > _WARNING:
                 raise failure(f"reading {_names(variables)} failed")
-            return values[:]  # type: ignore[no-any-return]
+            return fetch()
 
         if buffer.is_direct and first.type in ("Real", "Integer"):
             return read_all
@@ -86,12 +94,14 @@ class Access:
         buffer, get, put = self._calls(variables)
         slots, failure = buffer.values, self._failure
 
+        pack = partial(Struct(f"{len(slots)}d").pack_into, memoryview(slots), 0)
+
         def write_all(values: Sequence[Any]) -> None:
-            slots[:] = values
+            pack(*values)
             if put() > _WARNING:
                 raise failure(f"setting {_names(variables)} failed")
 
-        if buffer.is_direct and variables[0].type == "Real":
+        if buffer.is_direct and buffer.code == "d":
             return write_all
         is_partial = len(set(buffer.places)) < len(slots)
 
@@ -124,6 +134,7 @@ class _Buffer:
         accessor = variables[0].accessor
         boolean = ctypes.c_int if version == 2 else ctypes.c_bool
         self.values: Any = (_C_TYPES.get(accessor, boolean) * length)()
+        self.code = self.values._type_._type_  # as the struct module writes the type
         self._sizes = (ctypes.c_size_t * length)()
         self._kept_alive: dict[int, object] = {}
         self.arguments: list[Any] = [(ctypes.c_uint * len(offsets))(*offsets), ctypes.c_size_t(len(offsets))]

@@ -60,7 +60,9 @@ class NativeInstance:
         return self._fmu.dll.unchecked(f"fmi{self._version}{name}")
 
     def _bind(self, name: str, *arguments: Any) -> Callable[[], int]:
-        return partial(self._function(name), self._component, *arguments)
+        """A call with fixed arguments. Numbers are read at each call; the rest is converted once."""
+        fixed = [ctypes.byref(each) if isinstance(each, ctypes.Array) else each for each in arguments]
+        return partial(self._function(name), ctypes.c_void_p.from_param(self._component.value), *fixed)
 
     def _failure(self, fallback: str, status: int = 0) -> RunError:
         """The error to raise, in the FMU's own words if it logged any."""

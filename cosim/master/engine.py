@@ -34,19 +34,18 @@ class Engine:
     """
 
     def __init__(
-        self, system: System, clock: Clock, fed: Iterable[Port], watched: Iterable[Port], refinement: int = 1
+        self, system: System, clock: Clock, fed: Sequence[Port], watched: Iterable[Port], refinement: int = 1
     ) -> None:
         self._system, self._clock = system, clock
-        self._exchanges = _exchanges(system, clock) * refinement
-        self._size = clock.step / self._exchanges
+        exchanges = _exchanges(system, clock) * refinement
+        self._size = clock.step / exchanges
+        self._countdown = range(exchanges - 1, -1, -1)
         self.tick = 0
         self.values: list[Any] = []
         self._links = list(system.wiring.links.values())
         self.runners = self._runners(fed, watched, refinement)
-        self._settling = self._plan_settling()
-        self._sweep, backward = self._plan_sweep()
-        self._backward = self._unknowns(backward)
-        self._is_iterated = system.coupling.method == "iterated" and bool(backward)
+        self._settling = self._plan_settling(self._links)
+        self._plan_steps(fed)
 
     def _runners(self, fed: Iterable[Port], watched: Iterable[Port], refinement: int) -> dict[str, Runner]:
         members = self._system.members
@@ -75,6 +74,15 @@ class Engine:
         plain = [self._slots(link) for link in links if (link.factor, link.offset) == (1, 0)]
         scaled = [(*self._slots(link), link) for link in links if (link.factor, link.offset) != (1, 0)]
 
+        if len(plain) == len(links) == 1:  # common enough to spare it the loops
+            (refresh_one,), ((one, other),) = refreshes, plain
+
+            def transfer_one() -> None:
+                refresh_one()
+                values[other] = values[one]
+
+            return transfer_one
+
         def transfer() -> None:
             for refresh in refreshes:
                 refresh()
@@ -85,28 +93,45 @@ class Engine:
 
         return transfer
 
-    def _plan_settling(self) -> list[Action]:
-        actions = []
-        for links, is_loop in transfer_order(self._system.members, self._links):
-            actions.append(self._loop(links) if is_loop else self._transfer(links))
-        return actions + [runner.refresh for runner in self.runners.values()]
+    def _plan_settling(self, links: Sequence[Link], fresh: Iterable[str] = ()) -> list[Action]:
+        """Calls that carry `links` and leave all members up to date. The `fresh` ones already are."""
+        actions, up_to_date = [], set(fresh)
+        for group, is_loop in transfer_order(self._system.members, links):
+            actions.append(self._loop(group) if is_loop else self._transfer(group))
+            up_to_date |= {link.source.member for link in group}
+            up_to_date -= {link.target.member for link in group}
+        return actions + [runner.refresh for name, runner in self.runners.items() if name not in up_to_date]
 
-    def _plan_sweep(self) -> tuple[list[tuple[Runner, Action | None]], list[Link]]:
-        """Each member with the transfer that follows its step, and the links that point to an earlier one."""
+    def _plan_steps(self, fed: Iterable[Port]) -> None:
+        """Which links are carried between the members' steps, which after them, and which are iterated."""
+        members, method = self._system.members, self._system.coupling.method
         position = {name: index for index, name in enumerate(self.runners)}
         forward: dict[str, list[Link]] = {name: [] for name in self.runners}
-        backward: list[Link] = []
-        method = self._system.coupling.method
+        backward, held = [], []
         for link in self._links:
-            is_block = self._system.members[link.source.member].setup is None
+            is_block = members[link.source.member].setup is None
             if method == "jacobi" or (is_block and method != "iterated"):
-                continue  # held over the step, or a block that switches at its end would act a step early
-            is_forward = position[link.source.member] < position[link.target.member]
-            (forward[link.source.member] if is_forward else backward).append(link)
-        sweep = [
-            (self.runners[name], self._transfer(links) if links else None) for name, links in forward.items()
+                held.append(link)  # a block that switches at the step's end must not act a step early
+            elif position[link.source.member] < position[link.target.member]:
+                forward[link.source.member].append(link)
+            else:
+                backward.append(link)
+        self._sweep = [
+            (self.runners[name].step, self._transfer(links) if links else None)
+            for name, links in forward.items()
         ]
-        return sweep, backward
+        self._backward = self._unknowns(backward)
+        self._step = self._iterate if method == "iterated" and backward else self._step_all
+
+        # What a member handed on after its step still holds, unless it gets new inputs afterwards.
+        late = backward + held
+        disturbed = {port.member for port in fed} | {link.target.member for link in late}
+        for name, links in forward.items():
+            if name in disturbed or self.runners[name].is_slow:
+                disturbed |= {name, *(link.target.member for link in links)}
+                late += links
+        fresh = [name for name, links in forward.items() if links and name not in disturbed]
+        self._settling_after_step = self._plan_settling(late, fresh)
 
     def _solve(self, unknowns: "_Unknowns", respond: Callable[[list[Any]], None], tolerance: float) -> bool:
         """Find values for some inputs that the system, given them by `respond`, sends back unchanged."""
@@ -173,22 +198,21 @@ class Engine:
         for action in self._settling:
             action()
 
-    def advance(self) -> None:
-        """Take one step of the clock from a settled state. The caller feeds new values and settles."""
-        for exchange in range(self._exchanges):
-            if exchange:
-                self.settle()
-            if self._is_iterated:
-                self._iterate()
-            else:
-                self._step_all()
+    def advance(self, feed: Action | None) -> None:
+        """Take one step of the clock from a settled state, let `feed` put in new values, and settle."""
+        for remaining in self._countdown:
+            self._step()
             self.tick += 1
+            if feed and not remaining:
+                feed()
+            for action in self._settling_after_step:
+                action()
 
     def _step_all(self) -> None:
         tick = self.tick
         time = self._clock.start + tick * self._size
-        for runner, transfer in self._sweep:
-            runner.step(time, tick)
+        for step, transfer in self._sweep:
+            step(time, tick)
             if transfer:
                 transfer()
 

@@ -1,6 +1,7 @@
 """A running system seen from outside: values go in and come out by name."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from cosim.clock import Clock
@@ -99,10 +100,7 @@ class Plant:
         if self._is_closed:
             self._require_open()
         self.moment += 1
-        self._engine.advance()
-        if fed:
-            self._put(fed)
-        self._engine.settle()
+        self._engine.advance(partial(self._put, fed) if fed else None)
 
     def reader(self, names: Sequence[str]) -> Reader:
         """A call that returns the present values of any signals."""

@@ -68,7 +68,13 @@ class Recorder:
         for index, name in enumerate(self._object_slots):
             frame.insert(self.names.index(name), name, [row[index] for row in self.objects[:rows]])
         clock = self._clock
-        frame.insert(0, "time", clock.seconds(rows) if clock.epoch is None else clock.timestamps(rows))
+        if clock.epoch is None:
+            seconds = np.arange(rows, dtype=np.float64)  # as Clock.seconds, without its interim arrays
+            seconds *= clock.step
+            seconds += clock.start
+            frame.insert(0, "time", pd.Series(seconds, copy=False))
+        else:
+            frame.insert(0, "time", clock.timestamps(rows))
         return frame
 
 

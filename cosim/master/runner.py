@@ -61,9 +61,11 @@ class Runner:
     ) -> None:
         self.member = member
         self._substeps, self._period = pace(member, exchange, refinement)
-        self._size = exchange / self._substeps * self._period
+        self.is_slow = self._period > 1
+        self._size = exchange * self._period
         self._outputs = sorted(outputs, key=lambda variable: not variable.is_numeric)
         self._numeric = sum(variable.is_numeric for variable in outputs)
+        self._has_text = self._numeric < len(outputs)
         self._input_variables = inputs
         self._values = values
         first = len(values)
@@ -86,6 +88,7 @@ class Runner:
     def enter_initialisation(self, start: float, stop: float, linked: set[str]) -> None:
         """Until it ends only the `linked` outputs are read, as an FMU need not know the rest yet."""
         self.instance = self.member.start()
+        self._step = self.instance.step if self._substeps == 1 else self._step_in_parts
         self._time = start
         self._write = self.instance.writer(self._input_variables)
         self.instance.enter_initialisation(start, stop)
@@ -116,7 +119,7 @@ class Runner:
             self._write_inputs(inputs)
         if self._is_stale:
             outputs = self._read()
-            if not hypot(*outputs[: self._numeric]) < DIVERGED:
+            if self._has_text or not hypot(*outputs) < DIVERGED:
                 self._check(outputs)
             self._values[self._output_slots] = outputs
             self._is_stale = False
@@ -134,20 +137,22 @@ class Runner:
         """Take coupling step number `tick`, which starts at `time`."""
         inputs = self._values[self._input_slots]
         if inputs != self._written and not self._is_waiting:
-            self._write_inputs(inputs)
-        size = self._size
-        if self._period > 1:
+            self._written = inputs
+            self._write(inputs)
+        if self.is_slow:
             # It holds its outputs, and takes its long step when the others have caught up.
             self._is_waiting = (tick + 1) % self._period != 0
             if self._is_waiting:
                 return
             time = self._time
         self._is_stale = True
-        self.instance.step(time, size)
-        if self._substeps > 1:
-            for substep in range(1, self._substeps):
-                self.instance.step(time + substep * size, size)
-        self._time = time + self._substeps * size
+        self._step(time, self._size)
+        self._time = time + self._size
+
+    def _step_in_parts(self, time: float, size: float) -> None:
+        part = size / self._substeps
+        for index in range(self._substeps):
+            self.instance.step(time + index * part, part)
 
     def save(self) -> RunnerState:
         while self._unused_states:

@@ -139,7 +139,7 @@ class Session:
                 plant.feed(self.fed_at(row, applied))
                 self.recorder.write(row, plant.values)
                 self._applied = applied
-            plant.advance(self.fed_at(row + 1, applied))
+            plant.advance(self.fed_at(row + 1, applied) if self.inputs else applied)
         except BaseException as error:
             self._failure = str(error) or "It was interrupted."
             raise
@@ -172,7 +172,7 @@ class Session:
     def run(
         self, controller: Controller | None = None, on_step: Callable[["Session"], object] | None = None
     ) -> None:
-        """Step to the stop, calling `on_step(session)` after each step. After a failure `frame` still works."""
+        """Step to the stop, calling `on_step(session)` after each. After a failure `frame` still works."""
         for _ in range(self.row, self.clock.steps):
             self.advance(None if controller is None else self._ask(controller))
             if on_step:

@@ -11,7 +11,7 @@ NAMESPACES = {
 
 # What SSP has no place for goes into annotations: element -> its attributes and their types.
 ANNOTATION_TYPE = "home-cosim"
-ANNOTATIONS = {
+ANNOTATIONS: dict[str, dict[str, type]] = {
     "Time": {"step": float},
     "Coupling": {"method": str, "step": float, "tolerance": float, "iterations": int},
     "Fmu": {"prefix": str, "step": float, "tolerance": float},
