@@ -106,7 +106,7 @@ def compare(
 @contextmanager
 def _simulating() -> Iterator["Progress | None"]:
     try:
-        with terminal.progress_bar("Building the models and reading the data") as progress:
+        with terminal.progress_bar("Reading the scenario") as progress:
             yield progress
     except KeyboardInterrupt as stop:
         print("\n".join(["Interrupted.", *getattr(stop, "__notes__", ())]), file=sys.stderr)

@@ -30,13 +30,14 @@ def progress_bar(first_task: str) -> Iterator["Progress | None"]:
     with progress.Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False, refresh_per_second=4
     ) as bar:
-        task, shown = bar.add_task(first_task, total=None), first_task
+        task, shown = bar.add_task(first_task, total=None), (first_task, 0)
 
         def show(label: str, done: int, total: int) -> None:
-            nonlocal shown
-            if label != shown:
-                bar.reset(task, total=total, completed=done, description=label)
-                shown = label
+            nonlocal task, shown
+            if (label, total) != shown:
+                bar.remove_task(task)
+                text = label if total else f"{label}: building the models and reading the data"
+                task, shown = bar.add_task(text, total=total or None, completed=done), (label, total)
             bar.update(task, completed=done)
 
         yield show

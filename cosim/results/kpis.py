@@ -25,7 +25,7 @@ _UNIT_SUFFIXES = {
 }
 _SPELLINGS = {"pv": "PV", "co2": "CO₂", "soc": "SOC"}
 _FEW = 12
-_ROUNDING = 1e-7
+_NOISE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,21 @@ def kpi_table(results: Mapping[str, Result]) -> KpiTable:
     if not report.headline:
         headline = [key for key in keys if key not in (*beside, *COUNTERS)][:_FEW]
 
+    largest: dict[str, float] = {}
+    for key, value in results[columns[0]].kpis.items():
+        unit = label_and_unit(str(key))[1]
+        largest[unit] = max(largest.get(unit, 1.0), abs(value))
+
     def row(key: str) -> Row:
         values = {name: float(result.kpis.get(key, math.nan)) for name, result in results.items()}
-        if label_and_unit(key)[1]:
-            # A solver's rounding is no amount of energy, and no base for a percentage.
-            values = {name: 0.0 if abs(value) < _ROUNDING else value for name, value in values.items()}
+        if unit := label_and_unit(key)[1]:
+            # A solver's noise is no amount of energy, and no base for a percentage.
+            noise = _NOISE * largest.get(unit, 1.0)
+            values = {name: 0.0 if abs(value) < noise else value for name, value in values.items()}
         cells = []
         for position, name in enumerate(columns):
             earlier = [values[other] for other in references if other in columns[:position]]
-            changes = [_change(values[name], base, relative=key not in beside) for base in earlier]
+            changes = [_change(values[name], base, key not in beside, [*values.values()]) for base in earlier]
             cells.append(
                 Cell(number(values[name], list(values.values())), [] if key in COUNTERS else changes)
             )
@@ -115,12 +121,12 @@ def number(value: float, neighbours: Sequence[float] = ()) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
-def _change(value: float, base: float, relative: bool) -> str:
+def _change(value: float, base: float, relative: bool, neighbours: Sequence[float]) -> str:
     if not math.isfinite(value - base):
         return "n/a"
     # A percentage of nothing, or across zero, would mislead.
     if relative and base > 0 and 0 <= value < 10 * base:
         percent = 100 * (value / base - 1)
         return f"{round(percent, 1) + 0.0:+.{0 if abs(percent) >= 10 else 1}f}%"
-    difference = number(value - base, [value, base])
-    return difference if difference.startswith("-") else f"+{difference}"
+    difference = number(value - base, neighbours)
+    return f"+{difference}" if float(difference.replace(",", "")) > 0 else difference

@@ -24,7 +24,7 @@ from cosim.scenarios.controllers import controller_label
 from cosim.studies.simulation import Simulation
 
 Progress = Callable[[str, int, int], None]
-"""Called during a run with its label, the steps done and the steps in all."""
+"""Called with a run's label, the steps done and the steps in all; with 0 of 0 while it prepares."""
 
 _LIBRARIES = ("home-cosim", "rumoca", "casadi", "fmpy", "numpy", "pandas", "pvlib", "demandlib", "pyswarms")
 _PROGRESS_SECONDS = 0.1
@@ -54,6 +54,8 @@ def run(
     folder = choose_folder(out, f"{loaded.name}-{label}", loaded.fingerprint(), force)
     if resume and folder is None:
         raise InputError("To resume a run, name its folder with `out`.")
+    if progress:
+        progress(label or loaded.name, 0, 0)
 
     with Simulation(loaded) as simulation:
         checkpoints = _checkpoints(simulation, folder) if folder else None

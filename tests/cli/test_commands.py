@@ -9,7 +9,13 @@ import pytest
 import cosim
 from cosim.cli import main
 
-LAG = "model Lag\n  parameter Real k = 1;\n  output Real x(start = 1, fixed = true);\nequation\n  der(x) = -k*x;\nend Lag;\n"
+LAG = """model Lag
+  parameter Real k = 1;
+  output Real x(start = 1, fixed = true);
+equation
+  der(x) = -k*x;
+end Lag;
+"""
 
 
 @pytest.fixture

@@ -127,7 +127,7 @@ def test_a_killed_run_resumes_to_the_same_rows(bucket):
         cosim.run(bucket, out="out", resume=True, seed=1)
     rows = []
     resumed = cosim.run(bucket, out="out", resume=True, progress=lambda label, row, steps: rows.append(row))
-    assert rows[0] == 6
+    assert rows[1] == 6
     pd.testing.assert_frame_equal(resumed.series, cosim.run(bucket).series, check_exact=True)
     assert resumed.kpis["plans"] == 10 and names_in("out") == FILES
 

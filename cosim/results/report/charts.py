@@ -3,7 +3,7 @@
 import base64
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import timedelta, timezone
 from typing import Any
 
@@ -48,23 +48,30 @@ def run_panels(result: Result) -> list[Chart]:
             "stacked": plot.stacked,
             "lines": [_line(result, label, text) for label, text in plot.lines.items()],
         }
-        for title, plot in _plots(result).items()
+        for title, plot in _plots([result]).items()
     ]
     return plots + [_field(result, title, field) for title, field in result.scenario.report.fields.items()]
 
 
 def comparison_panels(results: Mapping[str, Result]) -> list[Chart]:
-    """Each panel offers a choice of its signals, and draws the chosen one for every controller."""
+    """Each panel draws one of its signals for every controller: at first, the one that differs most."""
     first = next(iter(results.values()))
     panels: list[Chart] = []
-    for title, plot in _plots(first).items():
-        choices = [
-            {"name": label, "lines": [_line(result, name, text) for name, result in results.items()]}
+    for title, plot in _plots([*results.values()]).items():
+        spread = {
+            label: np.nan_to_num(
+                np.ptp([_values(result, text) for result in results.values()], axis=0)
+            ).mean()
             for label, text in plot.lines.items()
+        }
+        choices = [
+            {
+                "name": label,
+                "lines": [_line(result, name, plot.lines[label]) for name, result in results.items()],
+            }
+            for label in sorted(spread, key=lambda label: -spread[label])
         ]
-        differing = [choice for choice in choices if _differs(choice["lines"])]
-        if differing:
-            panels.append({"title": title, "unit": plot.unit, "choices": differing})
+        panels.append({"title": title, "unit": plot.unit, "choices": choices})
     for title, field in first.scenario.report.fields.items():
         maps = [_field(result, f"{title}: {name}", field) for name, result in results.items()]
         shared = [min(each["range"][0] for each in maps), max(each["range"][1] for each in maps)]
@@ -84,38 +91,49 @@ def flows(result: Result) -> list[Chart]:
     return links
 
 
-def _differs(lines: Any) -> bool:
-    return len({line["values"] for line in lines}) > 1
+def _plots(results: Sequence[Result]) -> dict[str, PlotSettings]:
+    """The scenario's panels and the commands that moved; or else every recorded number."""
+    first = results[0]
+    if not first.scenario.report.plots:
+        names = [str(name) for name in first.series.select_dtypes(include=["number", "bool"])]
+        return _plots_by_unit(names, first.units, "")
+    moved = [
+        name
+        for name, command in first.scenario.commands.items()
+        if any((result.series[name] != command.default).any() for result in results)
+    ]
+    return first.scenario.report.plots | _plots_by_unit(moved, first.units, "Commands: ")
 
 
-def _plots(result: Result) -> Mapping[str, PlotSettings]:
-    """The scenario's panels, or else the recorded numbers grouped by unit."""
-    if result.scenario.report.plots:
-        return result.scenario.report.plots
+def _plots_by_unit(names: Sequence[str], units: Mapping[str, str], heading: str) -> dict[str, PlotSettings]:
     by_unit: dict[str, list[str]] = {}
-    for name in result.series.select_dtypes(include=["number", "bool"]):
-        if "`" not in str(name):
-            by_unit.setdefault(result.units.get(str(name), ""), []).append(str(name))
+    for name in names:
+        if "`" not in name:
+            unit = units.get(name, "")
+            by_unit.setdefault("" if unit == "1" else unit, []).append(name)
     groups = [
-        (unit, names[first : first + _LINES_PER_PANEL])
-        for unit, names in by_unit.items()
-        for first in range(0, min(len(names), _LINES_PER_PANEL * _MAX_PANELS), _LINES_PER_PANEL)
+        (unit, alike[first : first + _LINES_PER_PANEL])
+        for unit, alike in by_unit.items()
+        for first in range(0, len(alike), _LINES_PER_PANEL)
     ]
     return {
-        ", ".join(names[:3]) + (", …" if len(names) > 3 else ""): PlotSettings(
-            unit=unit, lines={name: f"`{name}`" for name in names}
+        heading + ", ".join(group[:3]) + (", …" if len(group) > 3 else ""): PlotSettings(
+            unit=unit, lines={name: f"`{name}`" for name in group}
         )
-        for unit, names in groups[:_MAX_PANELS]
+        for unit, group in groups[:_MAX_PANELS]
     }
 
 
-def _line(result: Result, label: str, text: str) -> Chart:
+def _values(result: Result, text: str) -> NDArray[np.float64]:
     formula = Formula(text)
     time = result.scenario.time.clock().seconds(len(result.series))
-    values = formula.series({name: result.series[name] for name in formula.names}, time)
+    return formula.series({name: result.series[name] for name in formula.names}, time)
+
+
+def _line(result: Result, label: str, text: str) -> Chart:
     held = {*result.scenario.commands, *result.scenario.inputs}
-    is_held = "rate(" in text or held.issuperset(formula.names)
-    return {"name": label, "values": _packed(values, _stride(result)), "held": is_held}
+    is_held = "rate(" in text or held.issuperset(Formula(text).names)
+    return {"name": label, "values": _packed(_values(result, text), _stride(result)), "held": is_held}
 
 
 def _field(result: Result, title: str, field: FieldSettings) -> Chart:
