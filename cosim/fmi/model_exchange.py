@@ -10,7 +10,8 @@ from cosim.fmi.description import Variable
 from cosim.fmi.instance import Setup, Writer
 from cosim.fmi.native import EVENT_LIMIT, NativeInstance
 
-DEFAULT_TOLERANCE = 1e-6
+# Tight, because every communication step begins at first order and those errors add up.
+DEFAULT_TOLERANCE = 1e-8
 _SOLVER_STEP_LIMIT = 100_000
 _WARNING = 1
 # FMI counts an indicator of zero as negative, whereas CVode ignores one that starts at zero.
@@ -97,7 +98,7 @@ class ModelExchange(NativeInstance):
                 indicators = self._fmu.getNumberOfEventIndicators()
             self._finish_event()
         declared = details.defaultExperiment and details.defaultExperiment.tolerance
-        tolerance = self._setup.tolerance or float(declared or 0) or DEFAULT_TOLERANCE
+        tolerance = self._setup.tolerance or min(float(declared or 0) or 1, DEFAULT_TOLERANCE)
         self._solver = _Solver(self, states, indicators, tolerance)
 
     def step(self, time: float, size: float) -> None:

@@ -10,7 +10,7 @@ from cosim.errors import InputError, RunError
 from cosim.master import fixed_point
 from cosim.master.ordering import step_order, transfer_order
 from cosim.master.runner import SUBSTEP_LIMIT, Runner, RunnerState, whole_ratio
-from cosim.master.signals import Link, Port
+from cosim.master.signals import Link, Port, link_names
 from cosim.master.system import System
 
 LOOP_TOLERANCE = 1e-9
@@ -105,6 +105,8 @@ class Engine:
     def _plan_steps(self, fed: Iterable[Port]) -> None:
         """Which links are carried between the members' steps, which after them, and which are iterated."""
         members, method = self._system.members, self._system.coupling.method
+        if self._system.delayed_loop(self._clock.start, self._size):
+            method = "iterated"
         position = {name: index for index, name in enumerate(self.runners)}
         forward: dict[str, list[Link]] = {name: [] for name in self.runners}
         backward, held = [], []
@@ -150,7 +152,7 @@ class Engine:
     def _unknowns(self, links: Sequence[Link]) -> "_Unknowns":
         targets = [self._system.wiring.variable(link.target) for link in links]
         nominals = [target.nominal if target.type == "Real" else None for target in targets]
-        names = ", ".join(map(str, links[:8])) + (" and others" if len(links) > 8 else "")
+        names = link_names(links)
         return _Unknowns(
             self.values, [self._slots(link)[1] for link in links], nominals, self._transfer(links), names
         )

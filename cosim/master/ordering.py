@@ -53,26 +53,38 @@ def transfer_order(members: Mapping[str, Member], links: Sequence[Link]) -> list
     A link comes after those whose inputs pass straight through to its output. Links that need not
     wait for each other share a group, so that a member is asked as seldom as possible.
     """
-    arriving: dict[str, list[Link]] = {name: [] for name in members}
-    for link in links:
-        arriving[link.target.member].append(link)
-    needs = {
-        link: [
-            other
-            for other in arriving[link.source.member]
-            if members[link.source.member].passes_through(other.target.variable, link.source.variable)
-        ]
-        for link in links
-    }
-    depths: dict[Link, int] = {}
+    needs = _feedthrough_graph(members, links)
+    depths: dict[Hashable, int] = {}
     plain: dict[int, list[Link]] = {}
     groups: list[tuple[int, list[Link], bool]] = []
     for component in components(needs):
-        depth = max((depths.get(other, -1) for link in component for other in needs[link]), default=-1) + 1
+        depth = max((depths.get(other, -1) for node in component for other in needs[node]), default=-1) + 1
         depths |= dict.fromkeys(component, depth)
-        if len(component) > 1 or component[0] in needs[component[0]]:
-            groups.append((depth, component, True))
-        else:
-            plain.setdefault(depth, []).extend(component)
+        group = [node for node in component if isinstance(node, Link)]
+        if len(component) > 1:
+            groups.append((depth, group, True))
+        elif group:
+            plain.setdefault(depth, []).extend(group)
     groups += [(depth, group, False) for depth, group in plain.items()]
     return [(group, is_loop) for _, group, is_loop in sorted(groups, key=lambda entry: entry[0])]
+
+
+def _feedthrough_graph(
+    members: Mapping[str, Member], links: Sequence[Link]
+) -> dict[Hashable, list[Hashable]]:
+    """A link needs the set of inputs behind its output, and that set needs the links that arrive at it.
+
+    Outputs share their sets, so two arrays of n elements make 2 n edges, not n squared.
+    """
+    arriving: dict[str, dict[str, Link]] = {name: {} for name in members}
+    for link in links:
+        arriving[link.target.member][link.target.variable] = link
+    needs: dict[Hashable, list[Hashable]] = {}
+    for link in links:
+        member, output = link.source
+        inputs = members[member].feedthrough.get(output)
+        needs[link] = [(member, inputs)]
+        if (member, inputs) not in needs:
+            names = arriving[member] if inputs is None else sorted(inputs)
+            needs[member, inputs] = [arriving[member][name] for name in names if name in arriving[member]]
+    return needs

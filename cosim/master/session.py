@@ -21,6 +21,7 @@ from cosim.master.protocols import Controller, Observation
 from cosim.master.recorder import Recorder
 from cosim.master.rollback_check import rollback_fault
 from cosim.master.settings import Command
+from cosim.master.signals import link_names
 from cosim.master.system import System
 from cosim.master.user_code import describe_error
 
@@ -96,8 +97,17 @@ class Session:
         system.sessions.add(self)
         self.plant.start(self.fed_at(0, self._defaults))
         self.recorder.write(0, self.plant.values)
-        if system.coupling.method == "iterated":
+        self._check_iteration()
+
+    def _check_iteration(self) -> None:
+        if self.system.coupling.method == "iterated":
             self.require_rollback("Iterated coupling")
+        elif (loop := self.system.delayed_loop(self.clock.start, self.clock.step)) and self.rollback_fault:
+            raise InputError(
+                f"The algebraic loop {link_names(loop)} passes an FMU that updates its outputs only when it "
+                f"steps, so solving it needs saved states. {self.rollback_fault} "
+                "Or accept a delay of one step with coupling.delay_loops = true."
+            )
 
     def _check_commands(self) -> None:
         for name in self.commands:

@@ -59,6 +59,7 @@ class CouplingSettings(Settings):
     step: float | None = Field(default=None, gt=0)  # s; a divisor of the run's step, which is the default
     tolerance: float | None = Field(default=None, gt=0, lt=1)  # relative, for loops and iterated coupling
     iterations: int = Field(default=50, ge=1, le=10_000)
+    delay_loops: bool = False  # accept a step's delay in loops whose FMUs answer only when they step
     check: bool = False  # run again with half the step, and report the difference
 
 

@@ -50,6 +50,10 @@ class Link:
         return f"{self.source} -> {self.target}"
 
 
+def link_names(links: Sequence[Link]) -> str:
+    return ", ".join(map(str, links[:8])) + (" and others" if len(links) > 8 else "")
+
+
 class Wiring:
     """Names every variable, and links each output to the inputs that are connected or share its name."""
 

@@ -7,7 +7,7 @@ from cosim.master.session import Session
 
 
 def coupling_error(session: Session) -> pd.DataFrame:
-    """Repeat the session's rows with every step halved, and compare each recorded number, worst first.
+    """Repeat the session's rows with every step halved, and compare each continuous signal, worst first.
 
     Inputs and commands stay the same, so the difference is the coupling's alone. Holding values over
     a step is of first order, so the `error` of the session's own results is about twice the largest
@@ -34,4 +34,14 @@ def coupling_error(session: Session) -> pd.DataFrame:
         },
         index=pd.Index(names, name="signal"),
     )
-    return table.drop([*session.inputs, *session.commands]).sort_values("relative", ascending=False)
+    return table.loc[[_is_continuous(session, name) for name in names]].sort_values(
+        "relative", ascending=False
+    )
+
+
+def _is_continuous(session: Session, name: str) -> bool:
+    """A switch that comes one step later differs by its whole range, which says nothing about accuracy."""
+    wiring = session.system.wiring
+    if name in session.inputs or name in session.commands or (signal := wiring.find(name)) is None:
+        return False
+    return signal.type == "Real" and wiring.variable(signal.ports[0]).variability == "continuous"

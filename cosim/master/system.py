@@ -6,9 +6,10 @@ from weakref import WeakSet
 
 from cosim.errors import InputError
 from cosim.master.blocks import BlockSource
+from cosim.master.delayed_loops import delayed_loop
 from cosim.master.members import block_member, dotted, fmu_members
 from cosim.master.settings import Connection, CouplingSettings, FmuSettings
-from cosim.master.signals import Wiring
+from cosim.master.signals import Link, Wiring
 
 if TYPE_CHECKING:
     from cosim.master.session import Session
@@ -41,6 +42,7 @@ class System:
         self.signals = self.wiring.signals
         self.models = {member.name: member.model for member in members if member.model}
         self.digests = {member.name: member.digest for member in members}
+        self._delayed_loop: list[Link] | None = None
         self.sessions: WeakSet[Session] = WeakSet()
 
     def _check_names(self) -> None:
@@ -51,6 +53,13 @@ class System:
                 raise InputError(f"{name!r} names both an FMU and a block.")
             if not name or "." in name:
                 raise InputError(f"{name!r} cannot name an FMU or a block. Choose a name without a dot.")
+
+    def delayed_loop(self, start: float, step: float) -> list[Link]:
+        """An algebraic loop that only iterated coupling can solve, or nothing."""
+        if self._delayed_loop is None:
+            links = [] if self.coupling.delay_loops else list(self.wiring.links.values())
+            self._delayed_loop = delayed_loop(self.members, links, start, step)
+        return self._delayed_loop
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> "System":
         """The same system with some parameters changed."""

@@ -10,7 +10,7 @@ import pytest
 
 from cosim.clock import Clock
 from cosim.errors import RunError
-from cosim.master import CouplingSettings, FmuSettings, RollbackPredictor, Session, System
+from cosim.master import FmuSettings, RollbackPredictor, Session, System
 from tests.fmi.foreign import members, pack, run
 
 PYTHON_MODEL = """
@@ -91,7 +91,7 @@ def test_prediction_by_rollback(python_fmus, version):
     assert session.frame()["a.x"].tolist() == [0, 1, 2]
 
 
-def test_iteration_solves_a_loop_that_shows_only_in_steps(python_fmus):
+def test_a_loop_that_shows_only_in_steps_is_found_and_solved(python_fmus):
     class Shift:
         inputs, outputs = ("u",), ("y",)
 
@@ -99,8 +99,7 @@ def test_iteration_solves_a_loop_that_shows_only_in_steps(python_fmus):
             return {"y": inputs["u"] + 1}
 
     links = [("a.y", "shift.u"), ("shift.y", "a.u")]
-    coupling = CouplingSettings(method="iterated")
-    frame = run({"a": python_fmus["two"]}, links, blocks={"shift": Shift}, coupling=coupling)
+    frame = run({"a": python_fmus["two"]}, links, blocks={"shift": Shift})
     assert frame["a.y"].tolist()[1:] == pytest.approx([-2] * 3, rel=1e-5)
 
 

@@ -253,3 +253,14 @@ def test_components_agree_with_reachability(edges):
     for a, b in np.ndindex(8, 8):
         assert (rank[a] == rank[b]) == (reach[a, b] and reach[b, a])
         assert not reach[a, b] or rank[b] <= rank[a]
+
+
+def test_a_loop_through_an_fmu_that_answers_late_and_cannot_go_back_is_named_or_delayed():
+    variables = {"u": var("input", 0), "y": var("output")}
+    late = c_fmu(variables, on_step="y = 1 + u / 2;", flags={"canGetAndSetFMUstate": "false"})
+    with pytest.raises(InputError, match=r"algebraic loop a\.y -> b\.u, b\.y -> a\.u.*FMU 'a' cannot"):
+        run({"a": late, "b": gain()}, CYCLE)
+    delayed = run({"a": late, "b": gain()}, CYCLE, coupling=CouplingSettings(delay_loops=True))
+    assert delayed["a.y"].tolist() == [0, 1, 1.5, 1.75]
+    state = c_fmu(variables, on_step="y += h * u;")
+    assert run({"a": late, "b": state}, CYCLE)["b.y"].tolist()[:3] == [0, 1, 2.5], "a state breaks the loop"

@@ -238,16 +238,19 @@ def test_5000_simulations_leak_neither_memory_nor_handles():
     system = System({"a": FmuSettings(file=lag()), "b": FmuSettings(file=lag(3), interface="model-exchange")})
 
     def usage_after(simulations):
-        for _ in range(simulations):
-            with Session(system, Clock(0, 1, 1)) as session:
-                session.run()
-        gc.collect()
+        gc.freeze()  # makes collecting cheap; garbage that waits for it would look like a leak
+        for _ in range(simulations // 20):
+            for _ in range(20):
+                with Session(system, Clock(0, 1, 1)) as session:
+                    session.run()
+            gc.collect()
+        gc.unfreeze()
         resident = int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
         return resident, len(list(Path("/proc/self/fd").iterdir()))
 
     memory, handles = usage_after(1000)
     later_memory, later_handles = usage_after(4000)
-    assert later_memory - memory < 2e6
+    assert later_memory - memory < 1e6
     assert later_handles == handles
 
 

@@ -13,6 +13,6 @@ NAMESPACES = {
 ANNOTATION_TYPE = "home-cosim"
 ANNOTATIONS: dict[str, dict[str, type]] = {
     "Time": {"step": float},
-    "Coupling": {"method": str, "step": float, "tolerance": float, "iterations": int},
+    "Coupling": {"method": str, "step": float, "tolerance": float, "iterations": int, "delay_loops": str},
     "Fmu": {"prefix": str, "step": float, "tolerance": float},
 }
