@@ -1,0 +1,153 @@
+"""A Mamdani rule base, and its evaluation at one point or at many."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from controllers.fuzzy.gaps import find_gaps
+from controllers.fuzzy.inference import infer
+from controllers.fuzzy.rules import KEYWORDS, WORD, Rule, parse_rule
+from controllers.fuzzy.variables import Array, Output, Variable
+from cosim.errors import InputError, RunError, suggest
+
+MAX_RULES = 5000
+MAX_VARIABLES = 20
+_BATCH = 256
+
+
+class RuleBase:
+    """`rules` are sentences. Empty ones, and all that follows a `#`, are skipped."""
+
+    def __init__(
+        self,
+        inputs: Mapping[str, Variable],
+        outputs: Mapping[str, Output],
+        rules: Iterable[str | Rule],
+        description: str = "",
+    ) -> None:
+        self.inputs, self.outputs, self.description = dict(inputs), dict(outputs), description
+        self._check_names()
+        sentences = [text for rule in rules if (text := str(rule).partition("#")[0].strip())]
+        if not 1 <= len(sentences) <= MAX_RULES:
+            raise InputError(f"A rule base has 1 to {MAX_RULES} rules, not {len(sentences)}.")
+        self.rules = [self._parse(number, text) for number, text in enumerate(sentences, start=1)]
+        self.defaults_taken = 0
+        """How often `decide` has found no rule for an output."""
+
+    def decide(self, values: Mapping[str, float]) -> dict[str, float]:
+        """The outputs at one point. Not for several threads at once."""
+        point, result, compute = self._single
+        try:
+            given = [values[name] for name in self.inputs]
+        except KeyError:
+            self._check_given(values)
+            raise
+        if math.isnan(sum(given)):
+            self._columns(values)
+        point[:] = given
+        compute()
+        *crisp, all_fired = result.tolist()
+        self.defaults_taken += not all_fired
+        return dict(zip(self.outputs, crisp, strict=True))
+
+    def evaluate(self, values: Mapping[str, ArrayLike]) -> dict[str, Array]:
+        """The outputs for arrays of inputs, which are broadcast against each other."""
+        results = self._over(self._functions["outputs"], values)
+        return {name: results[..., index] for index, name in enumerate(self.outputs)}
+
+    def fired(self, values: Mapping[str, float]) -> pd.DataFrame:
+        """The rules that fire at one point, by their number, the strongest first."""
+        table = pd.DataFrame(
+            {"strength": self._over(self._functions["strengths"], values), "rule": map(str, self.rules)},
+            index=pd.RangeIndex(1, len(self.rules) + 1, name="number"),
+        )
+        return table[table["strength"] > 0].sort_values("strength", ascending=False, kind="stable")
+
+    def gaps(self) -> list[str]:
+        """A sentence for each region of the inputs in which no rule gives some output a value."""
+        return find_gaps(self.inputs, self.outputs, self.rules)
+
+    def __repr__(self) -> str:
+        return f"RuleBase({', '.join(self.inputs)} -> {', '.join(self.outputs)}; {len(self.rules)} rules)"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RuleBase, (self.inputs, self.outputs, self.rules, self.description)
+
+    def _check_names(self) -> None:
+        if not (1 <= len(self.inputs) <= MAX_VARIABLES and 1 <= len(self.outputs) <= MAX_VARIABLES):
+            raise InputError(f"A rule base has 1 to {MAX_VARIABLES} inputs, and as many outputs.")
+        if both := self.inputs.keys() & self.outputs.keys():
+            raise InputError(f"{min(both)} is both an input and an output. Rename one.")
+        for name, variable in (self.inputs | self.outputs).items():
+            for word in (name, *variable.sets):
+                if not (re.fullmatch(WORD, word) and word.isprintable()) or word.lower() in KEYWORDS:
+                    raise InputError(
+                        f"{word[:80]!r} cannot stand in a rule. A name has no spaces, round brackets or #, "
+                        f"and is none of: {', '.join(KEYWORDS)}."
+                    )
+
+    def _parse(self, number: int, text: str) -> Rule:
+        try:
+            return parse_rule(text, self.inputs, self.outputs)
+        except InputError as error:
+            raise InputError(f"Rule {number}: {error}\n  {ascii(text[:200])[1:-1]}") from None
+
+    def _check_given(self, values: Mapping[str, object]) -> None:
+        for name in self.inputs:
+            if name not in values:
+                raise InputError(f"The rules read {name!r}, which is not given.{suggest(name, values)}")
+
+    def _columns(self, values: Mapping[str, ArrayLike]) -> Array:
+        self._check_given(values)
+        columns = [np.asarray(values[name], dtype=np.float64) for name in self.inputs]
+        for name, column in zip(self.inputs, columns, strict=True):
+            if np.isnan(column).any():
+                raise RunError(f"The fuzzy input {name} is NaN, so the rules cannot decide.")
+        return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+    def _over(self, function: ca.Function, values: Mapping[str, ArrayLike]) -> Array:
+        columns = self._columns(values)
+        points = columns.reshape(-1, len(self.inputs))
+        results = np.empty((len(points), function.numel_out(0)))
+        batch, batch_results, compute = _buffered(function.map(_BATCH))
+        for first in range(0, len(points), _BATCH):
+            part, target = points[first : first + _BATCH].ravel(), results[first : first + _BATCH].ravel()
+            batch[: part.size] = part
+            compute()
+            target[:] = batch_results[: target.size]
+        return results.reshape(*columns.shape[:-1], results.shape[1])
+
+    @cached_property
+    def _functions(self) -> dict[str, ca.Function]:
+        point = ca.SX.sym("point", len(self.inputs))
+        result = infer(
+            self.inputs, self.outputs, self.rules, dict(zip(self.inputs, ca.vertsplit(point), strict=True))
+        )
+        all_fired = ca.mmin(ca.vertcat(*result.fired.values()))
+        wanted = {"outputs": [*result.outputs.values(), all_fired], "strengths": result.strengths}
+        return {
+            name: ca.Function(name, [point], [ca.cse(ca.densify(ca.vertcat(*parts)))])
+            for name, parts in wanted.items()
+        }
+
+    @cached_property
+    def _single(self) -> tuple[Array, Array, Callable[[], object]]:
+        return _buffered(self._functions["outputs"])
+
+
+def _buffered(function: ca.Function) -> tuple[Array, Array, Callable[[], object]]:
+    """Argument, result and a call that works on them in place, which skips CasADi's slow conversions."""
+    argument, result = np.zeros(function.numel_in(0)), np.zeros(function.numel_out(0))
+    buffer, trigger = function.buffer()
+    buffer.set_arg(0, argument.data)
+    buffer.set_res(0, result.data)
+    # The trigger holds a bare pointer to the buffer.
+    trigger.buffer = buffer
+    return argument, result, trigger
