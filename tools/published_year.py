@@ -49,7 +49,11 @@ KWH = 3.6e6
 
 @cache
 def year(
-    building: str = "sonnenhaus", fuel_cell: bool = True, nodes: int = 20, split: bool = False, region: int = 12
+    building: str = "sonnenhaus",
+    fuel_cell: bool = True,
+    nodes: int = 20,
+    split: bool = False,
+    region: int = 12,
 ) -> cosim.Result:
     changes = {
         "plant": {"building": building, "fuel_cell": fuel_cell, "split": split},
@@ -118,7 +122,9 @@ def split() -> None:
 
 
 def main() -> None:
-    tables: dict[str, Callable[[], None]] = {table.__name__: table for table in (published, weather, nodes, split)}
+    tables: dict[str, Callable[[], None]] = {
+        table.__name__: table for table in (published, weather, nodes, split)
+    }
     parser = argparse.ArgumentParser(description="Status-quo years of combi-house, as Markdown tables.")
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; all by default")
     names = parser.parse_args().tables or list(tables)

@@ -17,11 +17,13 @@ def test_the_radiator_meets_its_rating_point(start):
     assert rig["surfaces.Q_flow"] == approx(0.7 * 45000, rel=0.005)
 
 
-@pytest.mark.parametrize(("elements", "error"), [(3, 0.04), (20, 0.015)])
-def test_the_radiator_follows_the_exponent_law_at_55_45_20(start, elements, error):
-    expected = 45000 * (30 / 50) ** 1.3
-    parameters = {"valve.m_flow_nominal": expected / (CP * 10), "radiator.n": elements}
-    rig = start(RIG, parameters, T_set=328.15).advance(DAY)
+@pytest.mark.parametrize(("elements", "error"), [(3, 0.03), (20, 0.005)])
+def test_the_radiator_approaches_a_continuous_one_at_55_degrees(start, elements, error):
+    # Along a continuous radiator, excess^-0.3 grows linearly, by an amount inverse to the flow.
+    rated_flow, flow = 45000 / (CP * 10), 0.55
+    growth = (45**-0.3 - 55**-0.3) * rated_flow / flow
+    expected = flow * CP * (35 - (35**-0.3 + growth) ** (-1 / 0.3))
+    rig = start(RIG, {"valve.m_flow_nominal": flow, "radiator.n": elements}, T_set=328.15).advance(DAY)
     assert rig["radiator.Q_flow"] == approx(expected, rel=error)
 
 

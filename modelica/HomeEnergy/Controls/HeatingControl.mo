@@ -20,6 +20,7 @@ block HeatingControl "Room thermostat and heating curve"
 equation
   y = Functions.smoothStep(T_set - setback - T_room, -band, band);
   T_supply = T_supplyMin + (T_supplyMax - T_supplyMin)*min(1, max(0, (T_mild - T_outdoor)/(T_mild - T_design)));
+  assert(T_mild > T_design, "The heating curve's T_mild must be above its T_design.");
   annotation (
     Icon(graphics={
       Rectangle(extent={{-100,100},{100,-100}}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),

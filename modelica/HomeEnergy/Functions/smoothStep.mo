@@ -6,8 +6,8 @@ function smoothStep "0 below low, 1 above high, and a cubic with continuous slop
   input Real high;
   output Real y;
 protected
-  Real s;
+  Real z "-0.5 at low, 0.5 at high";
 algorithm
-  s := min(1, max(0, (x - low)*(1/(high - low))));
-  y := s*s*(3 - 2*s);
+  z := (x - (low + high)/2)/(high - low);
+  y := if abs(z) < 0.5 then 0.5 + z*(1.5 - 2*z^2) elseif z > 0 then 1 else 0;
 end smoothStep;

@@ -75,6 +75,8 @@ equation
   Q_flow = present*Q_flow_recovered;
   P_gas = present*(P_stackGas + Q_flow_exhaust - Q_flow_cooling);
   Q_flow_loss = present*(Q_flow_casing + Q_flow_exhaust - Q_flow_recovered + P_dc - P_ramped);
+  assert(P_max >= P_min, "The SOFC's P_max must not be below its P_min.");
+  assert(T_noRecovery > T_fullRecovery, "The SOFC's T_noRecovery must be above its T_fullRecovery.");
   assert(not installed or 4*ASR_nominal*(P_max + P_auxiliary)/eta_inverter < 0.75*cells*A_cell,
     "The SOFC's stack is too small for P_max: raise cells or A_cell.");
   annotation (

@@ -2,4 +2,7 @@ within HomeEnergy.Interfaces;
 connector RealOutput = output Real "Output signal"
   annotation (
     Icon(graphics={
-      Polygon(points={{-100,100},{100,0},{-100,-100},{-100,100}}, fillColor={255,255,255}, fillPattern=FillPattern.Solid)}));
+      Polygon(points={{-100,100},{100,0},{-100,-100},{-100,100}}, fillColor={255,255,255}, fillPattern=FillPattern.Solid)}),
+    Diagram(graphics={
+      Polygon(points={{-100,100},{100,0},{-100,-100},{-100,100}}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
+      Text(extent={{-150,145},{150,105}}, textString="%name", textColor={0,0,255})}));

@@ -59,11 +59,14 @@ protected
   final parameter SI.ThermalConductance G_layer = lambda*A*n/H;
   final parameter Real k_mixing(unit="W/K2") = Water.rho*Water.cp*A*0.1/tau_mixing*(0.1*n/H)^2;
   SI.Temperature T_inlet[nLances];
-  Real below[nLances, n + 1] "Share of each inflow that is released below node i";
+  SI.MassFlowRate m_flow_below[nLances, n + 1] "The part of each inflow that is released below node i";
   SI.MassFlowRate m_flow_circuit[nLances, n - 1] "Each circuit's flow from node i to the next above";
   SI.MassFlowRate m_flow_up[n - 1] "Their sum";
-  SI.HeatFlowRate Q_flow_up[n + 1] "Heat entering node i from below, counted from 20 degC";
-  SI.HeatFlowRate Q_flow_lance[nLances, n] "Inflow less outflow of node i, counted from 20 degC";
+  Real carried[nLances, n](each unit="kg.K/s") "Each inflow to node i times its temperature above the node's";
+  SI.MassFlowRate m_flow_fromBelow[n] "Flow into node i from the node beneath";
+  SI.MassFlowRate m_flow_fromAbove[n] "Flow into node i from the node over it";
+  SI.TemperatureDifference dT[n + 1] "The node beneath less node i";
+  SI.HeatFlowRate Q_flow_up[n + 1] "Conduction and buoyancy into node i from the node beneath";
   SI.HeatFlowRate Q_flow_rod[nRods, n] "Heat from each rod to node i";
   SI.HeatFlowRate Q_flow_wall[n] "Loss of node i";
   SI.Temperature T_coil[n + 1] "Liquid in the coil at the lower edge of node i";
@@ -80,17 +83,16 @@ equation
     inlets[k].T_outflow = T[inletNode[k]];
     outlets[k].T_outflow = T[outletNode[k]];
     T_inlet[k] = inStream(inlets[k].T_outflow);
-    below[k, 1] = 0;
+    m_flow_below[k, 1] = 0;
     for i in 1:n - 1 loop
-      below[k, i + 1] = if i < min(inletNode[k], outletNode[k]) then 0
-        elseif i >= max(inletNode[k], outletNode[k]) then 1
-        else Functions.smoothStep((T[i] + T[i + 1])/2 - T_inlet[k], -dT_lance, dT_lance);
-      m_flow_circuit[k, i] = inlets[k].m_flow*(below[k, i + 1] - (if outletNode[k] <= i then 1 else 0));
+      m_flow_below[k, i + 1] = if i < min(inletNode[k], outletNode[k]) then 0
+        elseif i >= max(inletNode[k], outletNode[k]) then inlets[k].m_flow
+        else inlets[k].m_flow*Functions.smoothStep(T[i] + T[i + 1] - 2*T_inlet[k], -2*dT_lance, 2*dT_lance);
+      m_flow_circuit[k, i] = m_flow_below[k, i + 1] - (if outletNode[k] <= i then inlets[k].m_flow else 0);
     end for;
-    below[k, n + 1] = 1;
+    m_flow_below[k, n + 1] = inlets[k].m_flow;
     for i in 1:n loop
-      Q_flow_lance[k, i] = Water.cp*inlets[k].m_flow*((below[k, i + 1] - below[k, i])*(T_inlet[k] - 293.15)
-        - (if outletNode[k] == i then T[i] - 293.15 else 0));
+      carried[k, i] = (m_flow_below[k, i + 1] - m_flow_below[k, i])*(T_inlet[k] - T[i]);
     end for;
   end for;
 
@@ -110,20 +112,27 @@ equation
   T_coil[n + 1] = inStream(coilInlet.T_outflow);
   Q_flow_coil = C_flow_coil*(T_coil[n + 1] - T_coil[1]);
 
-  Q_flow_up[1] = 0;
+  dT[1] = 0;
+  m_flow_fromBelow[1] = 0;
   for i in 1:n - 1 loop
+    dT[i + 1] = T[i] - T[i + 1];
     m_flow_up[i] = sum(m_flow_circuit[:, i]);
-    Q_flow_up[i + 1] =
-      Water.cp*(max(m_flow_up[i], 0)*(T[i] - 293.15) + min(m_flow_up[i], 0)*(T[i + 1] - 293.15))
-      + G_layer*(T[i] - T[i + 1]) + k_mixing*max(T[i] - T[i + 1], 0)^2;
+    m_flow_fromBelow[i + 1] = max(m_flow_up[i], 0);
+    m_flow_fromAbove[i] = m_flow_fromBelow[i + 1] - m_flow_up[i];
   end for;
-  Q_flow_up[n + 1] = 0;
+  dT[n + 1] = 0;
+  m_flow_fromAbove[n] = 0;
+
+  for i in 1:n + 1 loop
+    Q_flow_up[i] = (G_layer + k_mixing*max(dT[i], 0))*dT[i];
+  end for;
 
   for i in 1:n loop
     T_coil[i] = if i <= coilNode then T[i] + passing*(T_coil[i + 1] - T[i]) else T_coil[i + 1];
     Q_flow_wall[i] = (G_side + (if i == 1 or i == n then G_end else 0))*(T[i] - ambient.T);
-    der(T[i]) = (1/C)*(Q_flow_up[i] - Q_flow_up[i + 1] + sum(Q_flow_lance[:, i]) + sum(Q_flow_rod[:, i])
-      + (if i <= coilNode then C_flow_coil*(T_coil[i + 1] - T_coil[i]) else 0) - Q_flow_wall[i]);
+    der(T[i]) = (Water.cp*(sum(carried[:, i]) + m_flow_fromBelow[i]*dT[i] - m_flow_fromAbove[i]*dT[i + 1])
+      + Q_flow_up[i] - Q_flow_up[i + 1] + sum(Q_flow_rod[:, i]) - Q_flow_wall[i]
+      + (if i <= coilNode then C_flow_coil*(T_coil[i + 1] - T_coil[i]) else 0))/C;
   end for;
 
   Q_flow_loss = sum(Q_flow_wall);

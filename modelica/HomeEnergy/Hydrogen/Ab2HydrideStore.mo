@@ -1,0 +1,23 @@
+within HomeEnergy.Hydrogen;
+model Ab2HydrideStore "Metal-hydride store of the AB2 alloy TiZrMnVFe"
+  extends HydrideStore(
+    uptake=0.0185,
+    dH_absorption=21999,
+    dS_absorption=95.36,
+    dH_desorption=27108,
+    dS_desorption=108.85,
+    slope=0.83,
+    endWidth=0.06,
+    k_absorption=0.1,
+    k_desorption=0.06,
+    E_absorption=15000,
+    E_desorption=18000,
+    c=650);
+  annotation (
+    Documentation(info="<html>
+<p>Van 't Hoff values and slope are fitted to Herbrig's isotherms from 273 to 373 K,
+doi:10.1016/j.ijhydene.2013.03.104. The kinetics are fitted to measurements on an AB2 alloy by Neves,
+Warfsmann and Grossmann. The ends and c are assumed. At room temperature it absorbs at about 13 bar and
+desorbs at about 8 bar.</p>
+</html>"));
+end Ab2HydrideStore;

@@ -1,0 +1,18 @@
+within HomeEnergy.Hydrogen;
+partial model PartialFuelCell "Turns hydrogen into power and heat"
+  extends PartialStack;
+  parameter SI.AbsolutePressure p_min = 1.05e5 "Supply pressure at which it stops";
+  parameter SI.PressureDifference dp(min=100) = 0.3e5 "It is throttled within this distance of p_min";
+equation
+  duty = Functions.smoothStep(hydrogen.p, p_min, p_min + dp);
+  hydrogen.m_flow = m_flow;
+  port.P = -P;
+  annotation (
+    Icon(graphics={
+      Rectangle(extent={{-100,100},{100,-100}}, fillColor={215,235,255}, fillPattern=FillPattern.Solid),
+      Text(extent={{-80,40},{80,-40}}, textString="FC"),
+      Text(extent={{-150,145},{150,105}}, textString="%name", textColor={0,0,255})}),
+    Documentation(info="<html>
+<p>A fuel cell defines P, m_flow, Q_flow, Q_flow_loss and E, so that P_hydrogen = P + Q_flow + Q_flow_loss + der(E).</p>
+</html>"));
+end PartialFuelCell;
