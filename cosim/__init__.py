@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from cosim.master import Context, Observation
     from cosim.results import Comparison, Result, open_result
     from cosim.scenarios import Scenario, init, load_scenario
+    from cosim.studies.calibration import Validation, calibrate, validate
     from cosim.studies.catalogue import catalogue, inspect
     from cosim.studies.compare import compare, demo
     from cosim.studies.exchange import export_ssp
@@ -26,6 +27,8 @@ __all__ = [
     "Result",
     "RunError",
     "Scenario",
+    "Validation",
+    "calibrate",
     "catalogue",
     "compare",
     "demo",
@@ -37,6 +40,7 @@ __all__ = [
     "load_scenario",
     "open_result",
     "run",
+    "validate",
 ]
 
 _HOMES = {
@@ -45,6 +49,7 @@ _HOMES = {
     "master": ("Context", "Observation"),
     "results": ("Comparison", "Result", "open_result"),
     "scenarios": ("Scenario", "init", "load_scenario"),
+    "studies.calibration": ("Validation", "calibrate", "validate"),
     "studies.catalogue": ("catalogue", "inspect"),
     "studies.compare": ("compare", "demo"),
     "studies.exchange": ("export_ssp",),

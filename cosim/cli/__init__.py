@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli import models, scenarios, simulate
+from cosim.cli import calibration, models, scenarios, simulate
 from cosim.errors import CosimError, InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -34,6 +34,8 @@ def _application() -> typer.Typer:
         "compare": simulate.compare,
         "export": models.export,
         "inspect": models.inspect,
+        "validate": calibration.validate,
+        "calibrate": calibration.calibrate,
     }
     for name, command in commands.items():
         application.command(name)(command)

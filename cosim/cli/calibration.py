@@ -1,0 +1,67 @@
+"""The commands that hold a model against measurements."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cosim
+from cosim.cli import terminal
+from cosim.cli.options import Force, Out, Seed, assigned
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML file that names model and data.")]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Any key of the study file: data.file=new.csv."),
+]
+MISSED = 1
+
+
+def validate(
+    study: StudyFile,
+    out: Out = None,
+    assignments: Assignments = None,
+    seed: Seed = None,
+    force: Force = False,
+) -> None:
+    """Compare a model with measurements. Exits with 1 if a threshold is missed."""
+    changes = assigned(assignments) | ({} if seed is None else {"seed": seed})
+    with terminal.progress_bar("Building the model and simulating"):
+        result = cosim.validate(study, out=out or True, force=force, set=changes)
+    _show(result)
+
+
+def calibrate(
+    study: StudyFile,
+    out: Out = None,
+    assignments: Assignments = None,
+    seed: Seed = None,
+    force: Force = False,
+) -> None:
+    """Fit a model's parameters to measurements. Exits with 1 if a threshold is missed."""
+    with terminal.progress_bar("Building the model and reading the data") as progress:
+        result = cosim.calibrate(
+            study, out=out or True, force=force, set=assigned(assignments), seed=seed, progress=progress
+        )
+    _show(result)
+
+
+def _show(result: "cosim.Validation") -> None:
+    from cosim.studies.calibration import tables
+
+    for table in (tables.errors_by_output(result), tables.parameters(result)):
+        if table.rows:
+            terminal.print_table(table.header, [table.rows], table.left)
+            print()
+    if result.parameters_toml:
+        print(result.parameters_toml)
+    for kind in ("note", "warning"):
+        for text in result.info[f"{kind}s"]:
+            print(f"{kind.title()}: {text}", file=sys.stderr)
+    for met, text in tables.verdicts(result):
+        print(f"{'Met' if met else 'Missed'}: {text}", file=sys.stdout if met else sys.stderr)
+    if result.folder:
+        print(f"Results: {result.folder}\nReport:  {result.folder / 'report.html'}")
+    if not result.passed:
+        raise typer.Exit(MISSED)

@@ -1,0 +1,184 @@
+"""An experiment: the model, with the measurements that drive it and those that it is held against."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from cosim.data.curve import Floats, Integers
+from cosim.errors import InputError, suggest
+from cosim.fmi import Setup, Variable, check_parameters
+from cosim.master import FmuSettings
+from cosim.master.members import Member, fmu_members
+from cosim.studies.calibration.measurements import Flags, Measurements
+from cosim.studies.calibration.replay import OperatingPoints, Rig, TimeSeries
+from cosim.studies.calibration.study import ExperimentSettings, Reading, Study
+
+# A finite difference must stand well clear of the solver's own error.
+_OWN_MODELS_TOLERANCE = 1e-8
+_Kind = TypeVar("_Kind", bound=Reading)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Arrays have an entry for each row that is simulated. `measured` is NaN where nothing is compared."""
+
+    name: str
+    settings: ExperimentSettings
+    file: Path
+    digest: str
+    setup: Setup
+    rows: Integers
+    time: Floats
+    inputs: Mapping[str, Floats]
+    outputs: list[Variable]
+    measured: Floats  # (rows, outputs)
+    held_out: Flags
+    replay: TimeSeries | OperatingPoints
+    notes: list[str]
+    warnings: list[str]
+
+
+@contextmanager
+def about(place: str) -> Iterator[None]:
+    """Names the key that a complaint is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from error
+
+
+def prepare_experiments(study: Study) -> list[Experiment]:
+    experiments = []
+    for name, settings in study.resolved_experiments().items():
+        with about(f"experiments.{name}" if study.experiments else ""):
+            experiments.append(_prepare(name, settings, study.model))
+    return experiments
+
+
+def _prepare(name: str, settings: ExperimentSettings, model: FmuSettings) -> Experiment:
+    if not settings.outputs:
+        raise InputError('There is nothing to compare. Add [outputs] with lines such as V = "COLUMN".')
+    data = Measurements(settings)
+    member = _member(model, settings)
+    assert member.setup is not None
+    inputs = _read("inputs", settings.inputs, data, member)
+    outputs = _read("outputs", settings.outputs, data, member)
+    _check_roles(settings, member)
+
+    with about("where"):
+        compared = data.chosen(settings.where or True)
+    with about("hold_out"):
+        held_out = data.chosen(settings.hold_out)
+    complete = np.isfinite([np.zeros(len(compared)), *inputs.values()]).all(axis=0)
+    kept = _kept_rows(settings, data, complete, compared)
+    measured = np.column_stack(list(outputs.values()))
+    measured[~(complete & compared)] = np.nan
+    for output, values in zip(outputs, measured[kept].T, strict=True):
+        if np.isnan(values).all():
+            raise InputError(f"outputs.{output}: none of the chosen rows of {data.path} has a value for it.")
+    if skipped := int((kept & compared & np.isnan(measured).any(axis=1)).sum()):
+        data.notes.append(f"{data.path.name}: missing samples are skipped in {skipped} of {kept.sum()} rows.")
+
+    initial = {}
+    for key, values in _read("initial", settings.initial, data, member).items():
+        if np.isnan(first := values[kept][0]):
+            raise InputError(f"initial.{key}: {data.path} has no value in row {data.file_rows[kept][0]}.")
+        initial[key] = first
+    with about("initial"):
+        initial_values = check_parameters(member.setup.fmu, initial)[1]
+    setup = replace(member.setup, parameters={**member.setup.parameters, **initial_values})
+    rig = Rig(
+        setup,
+        model,
+        [member.variables[key] for key in inputs],
+        [member.variables[key] for key in outputs],
+        member.step or member.fixed_step,
+        member.fixed_step is not None,
+    )
+    inputs = {key: values[kept] for key, values in inputs.items()}
+    replay: TimeSeries | OperatingPoints
+    if settings.steady:
+        replay = OperatingPoints(rig, list(inputs.values()), data.file_rows[kept], settings.settle)
+    else:
+        smooth = [reading.interpolate for reading in settings.inputs.values()]
+        replay = TimeSeries(rig, data.time[kept], list(inputs.values()), smooth)
+    return Experiment(
+        name,
+        settings,
+        data.path,
+        member.digest,
+        setup,
+        data.numbers[kept],
+        data.time[kept],
+        inputs,
+        rig.outputs,
+        measured[kept],
+        held_out[kept],
+        replay,
+        data.notes,
+        data.warnings,
+    )
+
+
+def _member(model: FmuSettings, settings: ExperimentSettings) -> Member:
+    tolerance = model.tolerance or (_OWN_MODELS_TOLERANCE if model.model else None)
+    name = (model.model or Path(model.file or "").stem).rpartition(".")[2]
+    unprefixed = model.model_copy(update={"prefix": "", "tolerance": tolerance})
+    return fmu_members({name: unprefixed}, settings.parameters)[0]
+
+
+def _read(table: str, readings: Mapping[str, _Kind], data: Measurements, member: Member) -> dict[str, Floats]:
+    values = {}
+    for name, reading in readings.items():
+        with about(f"{table}.{name}"):
+            variable = member.variables.get(name)
+            if variable is None:
+                role = table.removesuffix("s")
+                likely = [key for key, each in member.variables.items() if each.causality == role]
+                hint = suggest(name, member.variables) or suggest(name, likely)
+                raise InputError(f"the model has no variable {name!r}.{hint}")
+            if not variable.is_numeric:
+                raise InputError("it is not a number.")
+            values[name] = data.values(reading, variable)
+    return values
+
+
+def _check_roles(settings: ExperimentSettings, member: Member) -> None:
+    for name in settings.inputs:
+        variable = member.variables[name]
+        if name in settings.parameters or name in settings.initial or name in settings.outputs:
+            raise InputError(f"inputs.{name} also stands in [parameters], [initial] or [outputs]. Keep one.")
+        if variable.causality == "input" or (settings.steady and variable.has_settable_start):
+            continue
+        if variable.has_settable_start:
+            mend = " Set it in [parameters], or from the first row in [initial]."
+        else:
+            mend = suggest("", [key for key, each in member.variables.items() if each.causality == "input"])
+        raise InputError(f"inputs.{name}: it is not an input of the model.{mend}")
+
+
+def _kept_rows(settings: ExperimentSettings, data: Measurements, complete: Flags, compared: Flags) -> Flags:
+    """A time series runs through rows that are not compared, because its states depend on them."""
+    with about("rows"):
+        kept = data.chosen(settings.rows or True)
+    if settings.steady:
+        usable = kept & compared & complete
+        lacking = kept & compared & ~complete
+    else:
+        timed = np.isfinite(data.time)
+        usable = kept & timed & np.logical_or.accumulate(kept & timed & complete)
+        lacking = kept & ~usable
+    if not (usable & compared).any():
+        raise InputError(f"No row of {data.path} is left that has all inputs. Check `rows` and `where`.")
+    if lacking.any():
+        data.notes.append(f"{data.path.name}: rows left out for lack of a time or an input: {lacking.sum()}.")
+    if (backwards := np.diff(data.time[usable]) < 0).any():
+        raise InputError(
+            f"{data.path}, row {data.file_rows[usable][backwards.argmax() + 1]}: the time runs backwards. "
+            "Sort the rows, give their `timezone`, or make each run an experiment with its own `rows`."
+        )
+    return usable

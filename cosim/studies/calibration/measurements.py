@@ -1,0 +1,121 @@
+"""One experiment's data file, as arrays in the model's units."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.data import read_table
+from cosim.data.curve import Floats
+from cosim.data.settings import ReadOptions
+from cosim.data.timeline import as_index, as_seconds, zone
+from cosim.errors import InputError
+from cosim.fmi import Variable
+from cosim.formulas import Formula
+from cosim.studies.calibration.study import DataSettings, Reading
+from cosim.units import conversion, quantity
+
+Flags = NDArray[np.bool_]
+_COLDEST_LIKELY_KELVIN = 150.0
+
+
+class Measurements:
+    """Every array has a value for each of the file's rows of data, and NaN for a missing one."""
+
+    def __init__(self, settings: DataSettings) -> None:
+        if settings.file is None:
+            raise InputError("There is no data. Give [data] a `file`.")
+        if settings.steady and settings.time:
+            raise InputError("Give either steady = true or `time`, not both.")
+        if settings.settle is not None and not settings.steady:
+            raise InputError("`settle` goes with steady = true.")
+        options = {key: getattr(settings, key) for key in ReadOptions.model_fields}
+        # Operating points have no order in time, even if the file dates them.
+        self._table = read_table(settings.file, **options | ({"time": []} if settings.steady else {}))
+        self.path = settings.file
+        self.file_rows = self._table.rows
+        self.numbers = np.arange(1, len(self.file_rows) + 1)
+        self.notes = [f"{self.path.name}: {note}." for note in self._table.notes]
+        self.warnings: list[str] = []
+        self.time = np.full(len(self.numbers), np.nan) if settings.steady else self._seconds()
+
+    def _seconds(self) -> Floats:
+        """Elapsed time as the file gives it; dates count from the first row."""
+        time = self._table.time
+        if time is None:
+            raise InputError(
+                f'{self.path} has no times. Name their column with time = "COLUMN", give the rows\' `step` '
+                "in seconds, or set steady = true if each row is an operating point."
+            )
+        if time.kind == "elapsed":
+            return time.seconds
+        seconds = time.seconds
+        if time.zone and time.kind == "dated":
+            repeats_an_hour = np.fmax.accumulate(np.r_[-np.inf, seconds[:-1]]) >= seconds
+            local = as_index(np.nan_to_num(seconds)).tz_localize(
+                zone(time.zone), ambiguous=~repeats_an_hour, nonexistent="NaT"
+            )
+            seconds = np.where(np.isnan(seconds), np.nan, as_seconds(local))
+        return np.asarray(seconds - seconds[np.isfinite(seconds).argmax()])
+
+    def values(self, reading: Reading, variable: Variable) -> Floats:
+        unit = reading.unit
+        if isinstance(reading.value, str):
+            unit = variable.unit
+            raw = np.full(len(self.numbers), quantity(reading.value, unit, variable.is_difference))
+        elif reading.value is not None:
+            raw = np.full(len(self.numbers), float(reading.value))
+        elif reading.formula is not None:
+            raw = self._evaluate(reading.formula)
+        else:
+            assert reading.column is not None
+            column = self._table.column(reading.column)
+            raw, unit = column.values, column.unit if unit is None else unit
+        raw = np.where(np.isfinite(raw), raw, np.nan) * reading.scale
+        if np.isnan(raw).all():
+            raise InputError(f"{self.path} has no value for it in any row.")
+        return self._converted(raw, unit, variable)
+
+    def _converted(self, raw: Floats, unit: str | None, variable: Variable) -> Floats:
+        if unit is None:
+            if (
+                variable.unit == "K"
+                and not variable.is_difference
+                and np.nanmax(raw) < _COLDEST_LIKELY_KELVIN
+            ):
+                self.warnings.append(
+                    f"{variable.name} is in K, but its values reach only {np.nanmax(raw):.4g}. "
+                    'Give them unit = "degC", or unit = "K" if that is right.'
+                )
+            return raw
+        if not variable.unit:
+            if unit not in ("", "1", "-"):
+                self.notes.append(f"{variable.name} declares no unit, so it is taken to be in {unit}.")
+            return raw
+        try:
+            factor, offset = conversion(unit, variable.unit, variable.is_difference)
+        except InputError as error:
+            raise InputError(f"{error} Check the column, or give its `unit`.") from error
+        return factor * raw + offset
+
+    def chosen(self, choice: bool | Sequence[int] | str) -> Flags:
+        """All rows or none, those of a range, or those in which a formula holds."""
+        count = len(self.numbers)
+        if isinstance(choice, bool):
+            return np.full(count, choice)
+        if isinstance(choice, str):
+            return np.nan_to_num(self._evaluate(choice)) != 0
+        first, last = (number if number >= 0 else count + 1 + number for number in choice)
+        if not 1 <= first <= last <= count:
+            raise InputError(
+                f"{list(choice)} is no range within the {count} rows of data in {self.path}. "
+                "Write [first, last], counted from 1; -1 is the last row."
+            )
+        return (self.numbers >= first) & (self.numbers <= last)
+
+    def _evaluate(self, text: str) -> Floats:
+        formula = Formula(text)
+        columns = {
+            name: self.numbers if name == "row" else self._table.column(name).values for name in formula.names
+        }
+        return formula.series(columns, self.time)

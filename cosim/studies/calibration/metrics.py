@@ -1,0 +1,89 @@
+"""Errors of a simulation against measurements, and the thresholds on them."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cosim.data.curve import Floats
+from cosim.errors import InputError, suggest
+from cosim.studies.calibration.experiment import Experiment, about
+from cosim.studies.calibration.study import Limits, Thresholds
+from cosim.units import quantity
+
+LABELS = {"rmse": "RMSE", "mae": "MAE", "nmbe": "NMBE", "cv_rmse": "CV(RMSE)", "r2": "R²"}
+IN_OUTPUT_UNIT = ("rmse", "mae")
+
+
+def errors(measured: Floats, simulated: Floats) -> dict[str, float]:
+    """NMBE and CV(RMSE) are fractions of the measured mean. What would divide by zero is NaN."""
+    residual = measured - simulated
+    rmse, mean = math.sqrt(np.mean(residual**2)), abs(float(measured.mean()))
+    mean = mean if mean > 1e-12 * np.abs(measured).max() else math.nan
+    return {
+        "rmse": rmse,
+        "mae": float(np.abs(residual).mean()),
+        "nmbe": float(residual.mean()) / mean,
+        "cv_rmse": rmse / mean,
+        "r2": 1 - rmse**2 / float(measured.var()) if np.ptp(measured) else math.nan,
+    }
+
+
+def error_table(series: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """A row for each group of samples."""
+    rows = [
+        dict(zip(by, key, strict=True))
+        | errors(group["measured"].to_numpy(), group["simulated"].to_numpy())
+        | {"samples": len(group)}
+        for key, group in series.groupby(by, sort=False)
+    ]
+    return pd.DataFrame(rows, columns=[*by, *LABELS, "samples"]).set_index(by)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    output: str
+    held_out: bool
+    metric: str
+    limit: float
+
+    def is_met_by(self, value: float) -> bool:
+        """An undefined metric meets no threshold."""
+        return value >= self.limit if self.metric == "r2" else abs(value) <= self.limit
+
+
+def checked_thresholds(given: Mapping[str, Thresholds], experiments: Sequence[Experiment]) -> list[Threshold]:
+    """A threshold that no sample would test is refused, so that it cannot pass unseen."""
+    units = {output.name: output.unit for each in experiments for output in each.outputs}
+    sampled = {
+        (output.name, bool(part))
+        for each in experiments
+        for output, measured in zip(each.outputs, each.measured.T, strict=True)
+        for part in np.unique(each.held_out[np.isfinite(measured)])
+    }
+    thresholds: list[Threshold] = []
+    for name, limits in given.items():
+        with about(f"thresholds.{name}"):
+            if name not in units:
+                raise InputError(f"it is not among the [outputs].{suggest(name, units)}")
+            thresholds += _converted(name, False, limits, units[name])
+            thresholds += _converted(name, True, limits.held_out, units[name])
+    for each in thresholds:
+        if (each.output, each.held_out) not in sampled:
+            cause = "no sample is held out" if each.held_out else "all samples are held out; use `held_out`"
+            raise InputError(f"thresholds.{each.output}: {cause}.")
+    return thresholds
+
+
+def _converted(output: str, held_out: bool, limits: Limits, unit: str) -> Iterator[Threshold]:
+    for metric in LABELS:
+        if (given := getattr(limits, metric)) is None:
+            continue
+        limit = quantity(given, unit if metric in IN_OUTPUT_UNIT else "1", difference=True)
+        if limit > 1 if metric == "r2" else limit < 0:
+            raise InputError(f"no model can reach {metric} = {limit:g}.")
+        if metric in ("nmbe", "cv_rmse") and limit > 1 and not isinstance(given, str):
+            raise InputError(f'{metric} is a fraction. Write {limit / 100:g} or "{limit:g} %".')
+        yield Threshold(output, held_out, metric, limit)

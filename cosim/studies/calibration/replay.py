@@ -1,0 +1,172 @@
+"""Driving an FMU with measured inputs. A fit repeats this a thousand times, so the loops are bare."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cosim.data.curve import Floats, Integers
+from cosim.errors import InputError, RunError
+from cosim.fmi import Instance, Reader, Setup, Variable, Writer, instantiate
+from cosim.master import FmuSettings
+
+MAX_STEPS = 2_000_000
+_FIRST_WAIT = 3600.0  # s; longer than the start-up delays of a home's plant
+_FIRST_WAIT_STEPS = 100
+_DOUBLINGS = 15
+_AT_REST = 1e-6
+
+
+@dataclass(frozen=True)
+class Rig:
+    """An FMU with the variables that are driven and read, and its longest or its only step."""
+
+    setup: Setup
+    settings: FmuSettings
+    inputs: list[Variable]
+    outputs: list[Variable]
+    step: float | None
+    step_is_fixed: bool
+
+    @contextmanager
+    def started(
+        self, parameters: Mapping[str, float], inputs: Sequence[float], start: float, stop: float
+    ) -> Iterator[tuple[Instance, Writer, Reader]]:
+        first = {variable.name: value for variable, value in zip(self.inputs, inputs, strict=True)}
+        setup = replace(self.setup, parameters={**self.setup.parameters, **parameters, **first})
+        instance = instantiate(setup, self.settings.isolate, self.settings.timeout)
+        try:
+            instance.enter_initialisation(start, stop)
+            instance.exit_initialisation()
+            yield instance, instance.writer(self.inputs), instance.reader(self.outputs)
+        finally:
+            instance.close()
+
+    def steps_in(self, spans: Floats) -> Integers:
+        """Into how many equal steps each span is cut."""
+        if self.step is None:
+            return (spans > 0).astype(np.int64)
+        counts = spans / self.step
+        if counts.sum() > MAX_STEPS:
+            raise InputError(f"Steps of {self.step:g} s are more than {MAX_STEPS}. Raise model.step.")
+        if self.step_is_fixed and (uneven := np.abs(counts - counts.round()) > 1e-4).any():
+            raise InputError(
+                f"The FMU has a fixed step, and {self.step:g} s does not divide the {spans[uneven][0]:g} s "
+                "that it must advance. Resample the data."
+            )
+        return np.where(spans > 0, np.maximum(np.ceil(counts - 1e-4), 1), 0).astype(np.int64)
+
+
+class TimeSeries:
+    """An input is held until its next sample or, if it is interpolated, at its mean over each step."""
+
+    def __init__(self, rig: Rig, time: Floats, inputs: Sequence[Floats], smooth: Sequence[bool]) -> None:
+        self._rig, self._time = rig, time
+        spans = np.diff(time)
+        counts = rig.steps_in(spans)
+        ends = np.cumsum(counts)
+        row = np.repeat(np.arange(len(spans)), counts)
+        part = np.arange(len(row)) - (ends - counts)[row]
+        starts = time[row] + spans[row] * part / counts[row]
+        sizes = np.diff(starts, append=time[-1])
+
+        at_rows = np.empty((len(time), len(inputs)))
+        for column, (values, is_smooth) in enumerate(zip(inputs, smooth, strict=True)):
+            at_rows[:, column] = _bridged(time, values, is_smooth)
+        share = np.outer((part + 0.5) / counts[row], smooth)
+        in_steps = at_rows[row] + share * (at_rows[row + 1] - at_rows[row])
+        written = in_steps.tolist() if any(smooth) else [None] * len(row)
+        steps = list(zip(starts.tolist(), sizes.tolist(), written, strict=True))
+        # For each row: the steps that lead to it, and its inputs.
+        leading = [[], *(steps[end - count : end] for end, count in zip(ends, counts, strict=True))]
+        self._plan = list(zip(leading, at_rows.tolist(), strict=True))
+
+    def __call__(self, parameters: Mapping[str, float], wanted: Integers) -> Floats:
+        """The outputs, a line for each of the `wanted` rows, which count from 0 and ascend."""
+        plan = self._plan[: wanted[-1] + 1]
+        start, stop = self._time[0], self._time[-1]
+        outputs: list[Any] = []
+        with self._rig.started(parameters, plan[0][1], start, stop) as (instance, write, read):
+            step = instance.step
+            for steps, inputs in plan:
+                for time, size, between in steps:
+                    if between:
+                        write(between)
+                    step(time, size)
+                if inputs:
+                    write(inputs)
+                outputs += read()
+        return np.array(outputs, dtype=float).reshape(len(plan), -1)[wanted]
+
+
+def _bridged(time: Floats, values: Floats, is_smooth: bool) -> Floats:
+    known = np.isfinite(values)
+    if is_smooth:
+        return np.where(known, values, np.interp(time, time[known], values[known]))
+    return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), 0))]
+
+
+class OperatingPoints:
+    """Each row's inputs are held until the outputs rest, or for `settle` seconds from a fresh start."""
+
+    def __init__(self, rig: Rig, inputs: Sequence[Floats], file_rows: Integers, settle: float | None) -> None:
+        self._rig, self._file_rows, self._settle = rig, file_rows, settle
+        self._points = np.reshape(inputs, (len(inputs), len(file_rows))).T.tolist()
+        self._restarts = settle is not None or any(each.causality != "input" for each in rig.inputs)
+        # A foreign FMU may hide its states, and may compute nothing until it is stepped.
+        is_static = rig.settings.model is not None and not rig.setup.fmu.details.numberOfContinuousStates
+        first = _FIRST_WAIT_STEPS * rig.step if rig.step else _FIRST_WAIT
+        if settle is not None:
+            waits = np.array([settle])
+        else:
+            waits = first * 2.0 ** np.arange(0 if is_static else _DOUBLINGS - 1)
+        self._waits = list(zip(waits.tolist(), rig.steps_in(waits).tolist(), strict=True))
+        self._longest = float(waits.sum()) or 1.0
+
+    def __call__(self, parameters: Mapping[str, float], wanted: Integers) -> Floats:
+        """The outputs, a line for each of the `wanted` rows, which count from 0."""
+        rows = wanted.tolist()
+        outputs: list[Any] = []
+        try:
+            for run in ([row] for row in rows) if self._restarts else [rows]:
+                stop = len(run) * self._longest
+                with self._rig.started(parameters, self._points[run[0]], 0.0, stop) as (
+                    instance,
+                    write,
+                    read,
+                ):
+                    time = 0.0
+                    for row in run:
+                        if not self._restarts:
+                            write(self._points[row])
+                        if self._waits:
+                            time = self._wait(instance, read, time)
+                        outputs.append(read())
+        except RunError as error:
+            row = self._file_rows[rows[min(len(outputs), len(rows) - 1)]]
+            raise RunError(f"At the operating point in row {row}: {error}") from error
+        return np.array(outputs, dtype=float)
+
+    def _wait(self, instance: Instance, read: Reader, time: float) -> float:
+        before, moving = None, ""
+        for wait, count in self._waits:
+            for index in range(count):
+                instance.step(time + index * wait / count, wait / count)
+            time += wait
+            now = read()
+            if self._settle is not None or (before and not (moving := self._moving(before, now))):
+                return time
+            before = now
+        raise RunError(
+            f"{moving} does not come to rest in {self._longest:.3g} s. "
+            "Give [data] a `settle` time in seconds, after which to read it."
+        )
+
+    def _moving(self, before: Sequence[float], now: Sequence[float]) -> str:
+        for output, old, new in zip(self._rig.outputs, before, now, strict=True):
+            if not math.isclose(old, new, rel_tol=_AT_REST, abs_tol=1e-3 * _AT_REST * output.nominal):
+                return output.name
+        return ""

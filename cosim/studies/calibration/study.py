@@ -1,0 +1,200 @@
+"""The study file."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import reduce
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, StrictFloat, StrictInt, model_validator
+
+from cosim.data.settings import ColumnKey, ReadOptions
+from cosim.errors import InputError
+from cosim.master import FmuSettings
+from cosim.scenarios import tables
+from cosim.scenarios.layers import deep_merge
+from cosim.scenarios.schema import FINGERPRINT_LENGTH, Scalar
+from cosim.scenarios.toml import Table, parse_key, read_toml
+from cosim.settings import Settings
+
+FORMAT = 1
+MAX_EXPERIMENTS = 500
+MAX_UNKNOWNS = 100
+
+StudySource = str | PathLike[str] | Mapping[str, Any]
+Quantity = StrictInt | StrictFloat | str
+RowRange = Annotated[list[StrictInt], Field(min_length=2, max_length=2)]
+
+
+class Reading(Settings):
+    """Where a variable's values come from. `scale` applies before the unit is converted."""
+
+    column: ColumnKey | None = None
+    formula: str | None = None
+    value: StrictBool | Quantity | None = None
+    unit: str | None = None
+    scale: float = 1.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_is_a_column(cls, given: Any) -> Any:
+        if isinstance(given, int | float):
+            raise ValueError(
+                f"write {{ column = N }} for a position, or {{ value = {given} }} for a constant"
+            )
+        return {"column": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if [self.column, self.formula, self.value].count(None) != 2:
+            raise ValueError("give exactly one of column, formula and value")
+        if isinstance(self.value, str) and self.unit:
+            raise ValueError("give the unit either in `value` or in `unit`")
+        return self
+
+
+class InputReading(Reading):
+    interpolate: bool = False
+
+
+class OutputReading(Reading):
+    weight: float = Field(default=1.0, ge=0)
+    relative: bool = False
+
+
+class Bounds(Settings):
+    """An entry of [fit]. `log` searches on a logarithmic scale; wide positive bounds do so by default."""
+
+    bounds: Annotated[list[Quantity], Field(min_length=2, max_length=2)]
+    start: Quantity | None = None
+    log: bool | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _list_is_bounds(cls, given: Any) -> Any:
+        if isinstance(given, int | float | str):
+            raise ValueError("write its bounds, as [lowest, highest]")
+        return {"bounds": list(given)} if isinstance(given, list | tuple) else given
+
+
+class Limits(Settings):
+    """The most that an error may be. `nmbe` limits the magnitude, and `r2` is the least allowed."""
+
+    rmse: Quantity | None = None
+    mae: Quantity | None = None
+    nmbe: Quantity | None = None
+    cv_rmse: Quantity | None = None
+    r2: Quantity | None = None
+
+
+class Thresholds(Limits):
+    held_out: Limits = Limits()
+
+
+class DataSettings(ReadOptions):
+    """[data]: a file, and which of its rows count."""
+
+    file: Path | None = None
+    steady: bool = False
+    settle: float | None = Field(default=None, ge=0)
+    rows: RowRange | None = None
+    where: str | None = None
+    hold_out: StrictBool | RowRange | str = False
+
+
+class _Mappings(Settings):
+    parameters: dict[str, Scalar | list[Any]] = {}
+    inputs: dict[str, InputReading] = {}
+    initial: dict[str, Reading] = {}
+    outputs: dict[str, OutputReading] = {}
+    fit: dict[str, Bounds] = {}
+
+
+class ExperimentSettings(DataSettings, _Mappings):
+    """[experiments.NAME]: what differs from the study's own tables. Its `fit` is for it alone."""
+
+
+class CalibrationSettings(Settings):
+    """[calibration]: how long to search."""
+
+    starts: int = Field(default=4, ge=1, le=1000)
+    iterations: int = Field(default=100, ge=1, le=100_000)
+    trajectories: int = Field(default=10, ge=0, le=10_000)
+
+
+def _known_format(number: Any) -> Any:
+    if type(number) is not int or number < 1:
+        raise ValueError(f"it should be {FORMAT}")
+    if number > FORMAT:
+        raise ValueError(f"this version reads up to format {FORMAT}. Update home-cosim")
+    return number
+
+
+class Study(_Mappings):
+    format: Annotated[int, BeforeValidator(_known_format)] = FORMAT
+    name: str = "study"
+    description: str = ""
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**32)] = 0
+    model: FmuSettings
+    data: DataSettings = DataSettings.model_validate({})
+    experiments: dict[str, ExperimentSettings] = Field(default={}, max_length=MAX_EXPERIMENTS)
+    thresholds: dict[str, Thresholds] = {}
+    calibration: CalibrationSettings = CalibrationSettings()
+
+    @model_validator(mode="after")
+    def _is_small_enough(self) -> Self:
+        if len(self.fit) + sum(len(each.fit) for each in self.experiments.values()) > MAX_UNKNOWNS:
+            raise ValueError(f"at most {MAX_UNKNOWNS} parameters can be fitted")
+        return self
+
+    def resolved_experiments(self) -> dict[str, ExperimentSettings]:
+        """Each experiment over the study's tables. A study that lists none is one, named "data"."""
+        resolved = {}
+        for name, own in (self.experiments or {"data": ExperimentSettings.model_validate({})}).items():
+            inherited = {key: value for key, value in self.data if key not in own.model_fields_set}
+            for key in ("parameters", "inputs", "initial", "outputs"):
+                inherited[key] = getattr(self, key) | getattr(own, key)
+            resolved[name] = own.model_copy(update=inherited)
+        return resolved
+
+    def to_table(self) -> Table:
+        given = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        return {"format": self.format, "name": self.name, "seed": self.seed} | given
+
+    def fingerprint(self, command: str) -> str:
+        text = command + json.dumps(self.to_table(), sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:FINGERPRINT_LENGTH]
+
+
+def load_study(source: StudySource, changes: Mapping[str, Any]) -> Study:
+    """A TOML file or a mapping of its keys, with `changes` to dotted keys on top."""
+    if isinstance(source, Mapping):
+        label, table = "the study", _tidied("the study", source, Path())
+    else:
+        path = Path(source).expanduser()
+        if path.suffix.lower() in (".fmu", ".mo", ".csv", ".xlsx"):
+            raise InputError(f"{path} is no study. A study is a TOML file that names the model and the data.")
+        label, table = str(path), _tidied(str(path), {"name": path.stem} | read_toml(path), path.parent)
+    nested = [
+        reduce(lambda inner, part: {part: inner}, reversed(parse_key(key)), _plain(value))
+        for key, value in changes.items()
+    ]
+    changed = _tidied("--set", reduce(deep_merge, nested, {}), Path())
+    return tables.validate(
+        Study,
+        deep_merge(table, changed),
+        lambda place: "--set" if place and tables.holds(changed, place) else label,
+    )
+
+
+def _tidied(label: str, table: Mapping[str, Any], folder: Path) -> Any:
+    try:
+        return tables.tidy(table, Study, folder)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from error
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value

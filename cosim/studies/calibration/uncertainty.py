@@ -1,0 +1,124 @@
+"""Standard errors and correlations of a fit, from the model's linearisation at the minimum."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+from scipy.special import stdtrit
+
+from cosim.data.curve import Floats
+from cosim.studies.calibration.measurements import Flags
+from cosim.studies.calibration.problem import Problem, Stretch
+
+_DIFFERENCE_STEP = 1e-3
+# Finite differences through a solver cannot tell a smaller effect, or share of an effect, from none.
+_RESOLUTION = 1e-5
+_TAKES_PART = 0.01
+_ON_BOUND = 1e-4
+_MOST_AUTOCORRELATION = 0.99
+
+
+@dataclass(frozen=True)
+class Estimates:
+    parameters: pd.DataFrame
+    correlations: pd.DataFrame
+    warnings: list[str]
+    notes: list[str]
+
+
+def estimate(problem: Problem, position: Floats) -> Estimates:
+    unknowns, residuals = problem.unknowns, problem.residuals(position)
+    names = pd.Index([unknown.name for unknown in unknowns], name="parameter")
+    jacobian = problem.jacobian(position, _DIFFERENCE_STEP, central=True)
+    has_effect = np.abs(jacobian).max(axis=0) > _RESOLUTION
+    inverse, rank, is_confounded = _pseudo_inverse(jacobian * has_effect)
+    freedom = problem.size - rank
+    covariance, autocorrelation = _covariance(inverse, residuals, problem.stretches)
+    covariance *= problem.size / freedom if freedom else np.nan
+    spread = np.where(is_confounded, np.nan, np.sqrt(np.diag(covariance)))
+    reach = stdtrit(freedom, 0.975) * spread
+
+    rows = []
+    for unknown, at, sigma, half in zip(unknowns, position, spread, reach, strict=True):
+        rows.append(
+            {
+                "value": unknown.value_at(at),
+                "std_error": sigma * unknown.slope_at(at),
+                "low": unknown.value_at(np.maximum(at - half, 0)),
+                "high": unknown.value_at(np.minimum(at + half, 1)),
+                "unit": unknown.variable.unit,
+                "start": unknown.start,
+                "lower_bound": unknown.lower,
+                "upper_bound": unknown.upper,
+                "on_bound": min(at, 1 - at) < _ON_BOUND * unknown.size_at(at),
+                "identifiable": 2 * half < 1,
+            }
+        )
+    parameters = pd.DataFrame(rows, index=names)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        correlations = np.clip(covariance / np.outer(spread, spread), -1, 1)
+    warnings = list(_warnings(parameters, has_effect, is_confounded))
+    if not freedom:
+        warnings.append(f"{problem.size} samples leave nothing over to estimate standard errors from.")
+    notes = []
+    if autocorrelation:
+        notes.append(
+            f"Successive residuals are correlated (up to {autocorrelation:.2f}), which often means that the "
+            "model lacks an effect. The standard errors are widened for it, and may still be too small."
+        )
+    return Estimates(parameters, pd.DataFrame(correlations, names, names), warnings, notes)
+
+
+def _pseudo_inverse(jacobian: Floats) -> tuple[Floats, int, Flags]:
+    """With the rank, and which parameters take part in a change that leaves all residuals as they are."""
+    lengths = np.linalg.norm(jacobian, axis=0)
+    lengths[lengths == 0] = 1
+    left, singular, right = np.linalg.svd(jacobian / lengths, full_matrices=False)
+    seen = singular > _RESOLUTION
+    inverse = (right[seen].T / singular[seen]) @ left[:, seen].T / lengths[:, None]
+    unseen_share = 1 - (right[seen] ** 2).sum(axis=0)
+    return inverse, int(seen.sum()), unseen_share > _TAKES_PART**2
+
+
+def _covariance(inverse: Floats, residuals: Floats, stretches: Sequence[Stretch]) -> tuple[Floats, float]:
+    """The noise, carried to the parameters. Each output has its own variance, and in time AR(1) memory."""
+    covariance, highest = np.zeros((len(inverse), len(inverse))), 0.0
+    for output in dict.fromkeys(stretch.output for stretch in stretches):
+        own = [stretch for stretch in stretches if stretch.output == output]
+        variance = np.mean(np.concatenate([residuals[stretch.place] for stretch in own]) ** 2)
+        for stretch in own:
+            memory = _autocorrelation(residuals[stretch.place]) if stretch.is_time_series else 0.0
+            gains = inverse[:, stretch.place]
+            one_sided = lfilter([1], [1, -memory], gains) @ gains.T
+            covariance += variance * (one_sided + one_sided.T - gains @ gains.T)
+            highest = max(highest, memory)
+    return covariance, highest
+
+
+def _autocorrelation(residuals: Floats) -> float:
+    """At a lag of one sample; 0 unless it is more than white noise would show."""
+    power = float(residuals @ residuals)
+    if power < len(residuals) * _RESOLUTION**2:
+        return 0.0
+    found = float(residuals[1:] @ residuals[:-1]) / power
+    return min(found, _MOST_AUTOCORRELATION) if found > 2.5 / np.sqrt(len(residuals)) else 0.0
+
+
+def _warnings(parameters: pd.DataFrame, has_effect: Flags, is_confounded: Flags) -> Iterator[str]:
+    for name, row in parameters[parameters["on_bound"] & has_effect].iterrows():
+        side = "lower" if row["value"] - row["lower_bound"] < row["upper_bound"] - row["value"] else "upper"
+        yield (
+            f"{name} ended on its {side} bound, {row[f'{side}_bound']:g}. "
+            "Widen the bound if that is physical; its standard error means little."
+        )
+    for name in parameters.index[~has_effect]:
+        yield f"{name} is not identifiable: it has no effect on the fitted outputs. Take it out of [fit]."
+    if len(confounded := parameters.index[is_confounded & has_effect]):
+        yield (
+            f"{', '.join(confounded)} are not identifiable: other combinations of them fit equally well. "
+            "Set some in [parameters] instead, or add an experiment under other conditions."
+        )
+    for name in parameters.index[~parameters["identifiable"] & parameters["std_error"].notna()]:
+        yield f"{name} is not identifiable: its 95 % interval is wider than its bounds."
