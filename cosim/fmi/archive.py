@@ -16,7 +16,7 @@ from cosim.files import cache_folder, read_bytes
 
 UNPACKED_LIMIT_BYTES = 2_000_000_000
 ENTRY_LIMIT = 50_000
-XML_LIMIT_BYTES = 200_000_000
+XML_LIMIT_BYTES = 100_000_000
 # Code and tables shrink 5 to 50 times. An archive that swells more, to a size that matters, is a zip bomb.
 _SWELLING_LIMIT = 200
 _HARMLESS_BYTES = 50_000_000

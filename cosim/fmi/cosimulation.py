@@ -2,17 +2,27 @@
 
 import ctypes
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
+from fmpy.fmi1 import FMICallException
+from fmpy.fmi2 import fmi2LastSuccessfulTime, fmi2Terminated
+
+from cosim.errors import RunError
 from cosim.fmi.description import Variable
 from cosim.fmi.instance import Setup, Writer
 from cosim.fmi.native import EVENT_LIMIT, NativeInstance
 
 _WARNING, _DISCARD = 1, 2
-_REFUSED_STEP = "it could not finish its step; give it a smaller `step`"
 
 
-class CoSimulation2(NativeInstance):
+class _CoSimulation(NativeInstance):
+    def _step_failure(self, status: int) -> RunError:
+        refused = "it could not finish its step; give it a smaller `step`"
+        return self._failure(refused if status == _DISCARD else "its step failed", status)
+
+
+class CoSimulation2(_CoSimulation):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._from, self._size = ctypes.c_double(), ctypes.c_double()
@@ -23,11 +33,21 @@ class CoSimulation2(NativeInstance):
         self._from.value = time
         self._size.value = size
         if (status := self._do_step()) > _WARNING:
-            raise self._failure(_REFUSED_STEP if status == _DISCARD else "its step failed", status)
+            if status != _DISCARD or not self._has_ended():
+                raise self._step_failure(status)
+            self._end_requested()
         self._time = time + size
 
+    def _has_ended(self) -> bool:
+        """FMI 2 has one status for a step that was too long and for the end of the simulation."""
+        with suppress(RunError, FMICallException):
+            if self._fmu.getBooleanStatus(fmi2Terminated):
+                self._time = self._fmu.getRealStatus(fmi2LastSuccessfulTime)
+                return True
+        return False
 
-class CoSimulation3(NativeInstance):
+
+class CoSimulation3(_CoSimulation):
     def __init__(self, setup: Setup) -> None:
         has_event_mode = setup.fmu.interfaces[setup.interface].has_event_mode
         super().__init__(setup, eventModeUsed=has_event_mode, earlyReturnAllowed=True)
@@ -54,7 +74,7 @@ class CoSimulation3(NativeInstance):
             self._from.value, self._size.value = time, size
             self._event.value = self._terminate.value = self._early.value = False
             if (status := self._do_step()) > _WARNING:
-                raise self._failure(_REFUSED_STEP if status == _DISCARD else "its step failed", status)
+                raise self._step_failure(status)
             self._time = time = self._reached.value if self._early else end
             if self._terminate:
                 self._end_requested()

@@ -19,7 +19,9 @@ _INSTANT = 1e-6  # of the step
 _JUMP = 1e3  # times the drift over such an instant
 
 
-def delayed_loop(members: Mapping[str, Member], links: Sequence[Link], start: float, step: float) -> list[Link]:
+def delayed_loop(
+    members: Mapping[str, Member], links: Sequence[Link], start: float, step: float
+) -> list[Link]:
     """The links of such a loop, if there is one. Suspects are tried out on instances of their own."""
     suspects = [link for group, is_loop in transfer_order(members, links) if is_loop for link in group]
     measured, late = dict(members), set()
@@ -72,5 +74,7 @@ def _responses(
             with np.errstate(all="ignore"):
                 drift = abs(before - earlier) + abs(later - stepped) + 1e-12 * abs(before)
                 jumps = abs(stepped - before) > _JUMP * drift
-            responses += [(variable.name, watched[i].name, at_once[i] == before[i]) for i in np.flatnonzero(jumps)]
+            responses += [
+                (variable.name, watched[i].name, at_once[i] == before[i]) for i in np.flatnonzero(jumps)
+            ]
     return responses

@@ -165,7 +165,9 @@ class Engine:
                 unknowns.transfer()
                 if self._solve(unknowns, unknowns.put, LOOP_TOLERANCE):
                     return
-                cause = "Give its inputs start values near a solution, or break it with a state."
+                cause = (
+                    "Give its inputs start values near a solution, raise coupling.tolerance, or add a state."
+                )
             except RunError as error:
                 cause = str(error)
             raise RunError(

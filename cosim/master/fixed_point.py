@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from cosim.errors import RunError
 
 Function = Callable[[list[Any]], list[Any]]
+Array = NDArray[np.float64]
 _GOOD_CONTRACTION = 0.2
 _HALVINGS = 12
 
@@ -22,64 +23,75 @@ def solve(
     ends at once if the loop is only declared. Where it is slow or diverges, Newton's method takes over.
     Nothing is remembered between calls, so that a restored state repeats exactly.
     """
-    x, image = guess, g(guess)
-    if image == x:
+    image = g(guess)
+    if image == guess:
         return True
-    problem = _Problem(g, nominals, tolerance, x, image)
+    search = _Search(g, nominals, tolerance, guess, image)
     for _ in range(limit):
-        error = problem.error(x, image)
-        discrete_rest = all(x[i] == image[i] for i in problem.discrete)
-        if error <= tolerance and discrete_rest:
+        if search.is_solved():
             return True
-        if problem.needs_newton and discrete_rest and (better := problem.newton(x, image)):
-            x, image = better
-            continue
-        x, image = image, g(image)
-        problem.needs_newton |= problem.error(x, image) > _GOOD_CONTRACTION * error
-    return problem.error(x, image) <= tolerance and all(x[i] == image[i] for i in problem.discrete)
+        search.improve()
+    return search.is_solved()
 
 
-class _Problem:
+class _Search:
     def __init__(
         self, g: Function, nominals: Sequence[float | None], tolerance: float, x: list[Any], image: list[Any]
     ) -> None:
-        self._g = g
+        self._g, self._tolerance, self._x, self._image = g, tolerance, x, image
         self._real = [i for i, nominal in enumerate(nominals) if nominal is not None]
-        self.discrete = [i for i, nominal in enumerate(nominals) if nominal is None]
-        # Fixed for the whole solution, so that running away to infinity cannot pass for convergence.
-        self._scale = np.maximum(
-            self._reals(list(nominals)), np.maximum(abs(self._reals(x)), abs(self._reals(image)))
-        )
-        self._perturbation = 0.1 * tolerance**0.5
-        self.needs_newton = False
+        self._discrete = [i for i, nominal in enumerate(nominals) if nominal is None]
+        self._nominals = self._reals(nominals)
+        # It caps the scale of errors, so that running away to infinity cannot pass for convergence.
+        self._first_size = np.maximum(abs(self._reals(x)), abs(self._reals(image)))
+        self._needs_newton = False
 
-    def _reals(self, x: list[Any]) -> NDArray[np.float64]:
+    def _reals(self, x: Sequence[Any]) -> Array:
         return np.array([x[i] for i in self._real], dtype=np.float64)
 
-    def _residual(self, x: list[Any], image: list[Any]) -> NDArray[np.float64]:
-        return (self._reals(image) - self._reals(x)) / self._scale
+    def _residual(self, x: list[Any], image: list[Any]) -> Array:
+        return self._reals(image) - self._reals(x)
 
-    def error(self, x: list[Any], image: list[Any]) -> float:
-        return float(np.linalg.norm(self._residual(x, image)))
+    def _discrete_rest(self) -> bool:
+        return all(self._x[i] == self._image[i] for i in self._discrete)
 
-    def _moved(self, x: list[Any], scaled_move: NDArray[np.float64]) -> list[Any]:
-        moved = list(x)
-        for i, move in zip(self._real, (scaled_move * self._scale).tolist(), strict=True):
-            moved[i] += move
+    def is_solved(self) -> bool:
+        scale = np.maximum(self._nominals, np.minimum(self._first_size, abs(self._reals(self._x))))
+        residual = self._residual(self._x, self._image)
+        return self._discrete_rest() and bool((abs(residual) <= self._tolerance * scale).all())
+
+    def improve(self) -> None:
+        scale = np.maximum(self._nominals, abs(self._reals(self._x)))
+        if self._discrete_rest():
+            if not self._needs_newton and self._accept(self._image, scale, _GOOD_CONTRACTION):
+                return
+            self._needs_newton = True
+            move = self._newton_move(scale)
+            if any(self._accept(self._moved(move / 2**halving), scale, 1) for halving in range(_HALVINGS)):
+                return
+        self._x, self._image = self._image, self._g(self._image)
+
+    def _accept(self, trial: list[Any], scale: Array, share: float) -> bool:
+        """Move to `trial` if its error is below that share of the present one."""
+        try:
+            image = self._g(trial)
+        except RunError:
+            return False  # outside the range in which the model is valid
+        old, new = self._residual(self._x, self._image), self._residual(trial, image)
+        is_better = bool(np.linalg.norm(new / scale) < share * np.linalg.norm(old / scale))
+        if is_better:
+            self._x, self._image = trial, image
+        return is_better
+
+    def _moved(self, move: Array) -> list[Any]:
+        moved = list(self._x)
+        for i, distance in zip(self._real, move.tolist(), strict=True):
+            moved[i] += distance
         return moved
 
-    def newton(self, x: list[Any], image: list[Any]) -> tuple[list[Any], list[Any]] | None:
-        """A damped step that lowers the error, if there is one."""
-        residual, error = self._residual(x, image), self.error(x, image)
-        probes = [self._moved(x, self._perturbation * direction) for direction in np.eye(len(residual))]
-        columns = [self._residual(probe, self._g(probe)) - residual for probe in probes]
-        move = np.linalg.lstsq(np.column_stack(columns) / self._perturbation, -residual, rcond=1e-10)[0]
-        for halving in range(_HALVINGS):
-            trial = self._moved(x, move / 2**halving)
-            try:
-                trial_image = self._g(trial)
-            except RunError:
-                continue  # outside the range in which the model is valid
-            if self.error(trial, trial_image) < error:
-                return trial, trial_image
-        return None
+    def _newton_move(self, scale: Array) -> Array:
+        nudge, residual = 0.1 * self._tolerance**0.5, self._residual(self._x, self._image)
+        probes = [self._moved(direction) for direction in np.diag(nudge * scale)]
+        columns = [(self._residual(probe, self._g(probe)) - residual) / scale / nudge for probe in probes]
+        move: Array = np.linalg.lstsq(np.column_stack(columns), -residual / scale, rcond=1e-10)[0] * scale
+        return move

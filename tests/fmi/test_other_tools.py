@@ -29,7 +29,7 @@ class {name}(Fmi{fmi}Slave):
             raise ValueError("too much")
         self.y = 2 * self.u
         self.x += step * self.u
-        return True
+        return self.u != -100
 """
 
 
@@ -108,3 +108,11 @@ def test_a_loop_that_shows_only_in_steps_is_found_and_solved(python_fmus):
 def test_a_python_exception_is_reported(python_fmus, version, isolate):
     with pytest.raises(RunError, match=r"(?s)FMU 'a' failed at t = 1 s.*too much"):
         run({"a": FmuSettings(file=python_fmus[version], isolate=isolate)}, inputs={"a.u": [0, 101, 0, 0]})
+
+
+@pytest.mark.parametrize("version", ["two", "three"])
+def test_an_fmu_that_gives_up_stops_the_run(python_fmus, version):
+    with pytest.raises(
+        RunError, match=r"FMU 'a' failed at t = 1 s: it (ended the simulation|could not finish)"
+    ):
+        run({"a": python_fmus[version]}, inputs={"a.u": [0, -100, 0, 0]})

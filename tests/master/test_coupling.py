@@ -264,3 +264,8 @@ def test_a_loop_through_an_fmu_that_answers_late_and_cannot_go_back_is_named_or_
     assert delayed["a.y"].tolist() == [0, 1, 1.5, 1.75]
     state = c_fmu(variables, on_step="y += h * u;")
     assert run({"a": late, "b": state}, CYCLE)["b.y"].tolist()[:3] == [0, 1, 2.5], "a state breaks the loop"
+
+
+def test_a_steep_loop_is_solved_to_its_own_scale():
+    steep = c_fmu({"u": var("input", 25), "y": var("output")}, equations="y = 1 - exp(u);")
+    assert run({"a": steep}, [("a.y", "a.u")])["a.y"][0] == pytest.approx(0, abs=1e-8)
