@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable
 from datetime import date
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,10 @@ _MONTH_NAMES = [
 ]
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = r"(?:(?:mo|di|mi|do|fr|sa|so|tu|we|th|su)[a-z]*[.,]* +)?"
-_HOUR = r"(?:(?:[ t_,-]+|(?<=\d{8}))(?:at |um )?(?P<hour>\d\d?)(?:[.h]?(?P<minute>\d\d)(?:\.?(?P<second>\d\d))?)?)?"
+_HOUR = (
+    r"(?:(?:[ t_,-]+|(?<=\d{8}))(?:at |um )?"
+    r"(?P<hour>\d\d?)(?:[.h]?(?P<minute>\d\d)(?:\.?(?P<second>\d\d))?)?)?"
+)
 _NAME = r"(?P<name>[a-zä]{3,9})\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _HEADS = [
@@ -59,7 +63,11 @@ _ZONE_HOURS = {"cet": 1, "mez": 1, "cest": 2, "mesz": 2}
 _CLOCK = re.compile(
     r"\d{1,4}:[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?|uhr|h|z)?(?: ?[-–] ?\d\d?:\d\d.*)?"
 )
-_RANGE = r"(:\d\d(?: ?[AaPp][Mm])?|\d{4}|-\d\d)(?: \(\w+\))? (?:-|–|to|bis) \d+[-./]\d.*$|(:\d\d) (?:-|–|to|bis) \d.*$"
+_TO = " (?:-|–|to|bis) "
+# What follows the first time of "from - to", with or without a second date.
+_RANGE_END = (
+    rf"(?: \(\w+\))?{_TO}\d+[-./]\d.*$|(:\d\d(?: ?[AaPp][Mm])?){_TO}\d.*$|^(\d\d?:\d\d)[-–]\d\d?:\d\d$"
+)
 _UNIX_DAY = date(1970, 1, 1).toordinal()
 
 
@@ -112,11 +120,11 @@ def _tail(text: str) -> tuple[float, float, float] | None:
 
 
 def is_date(cell: str) -> bool:
-    """Whether the cell begins with a date. Bare digits count as a number."""
-    head = re.split(r" (?:-|–|to|bis) \d+[-./]", cell[:80].partition(":")[0])[0]
-    if cell.replace(".", "", 1).isdigit() or (":" not in cell and re.fullmatch(r"[\d.]{3,5} +\d+", cell)):
+    """Whether the cell is a date, a date and time, or a range of them. Bare digits count as a number."""
+    head, colon, tail = re.sub(_RANGE_END, r"\1\2", cell[:120]).partition(":")
+    if not colon and re.fullmatch(r"\d*\.?\d*|[\d.]{3,5} +\d+", head):
         return False
-    return _head(head) is not None or bool(re.match(r"\d\d-\d\d-\d\d\b", cell))
+    return bool((_head(head) or re.match(r"\d\d-\d\d-\d\d\b", head)) and _tail(tail))
 
 
 def is_clock(cell: str) -> bool:
@@ -125,9 +133,9 @@ def is_clock(cell: str) -> bool:
 
 def without_range_ends(cells: Cells) -> Cells:
     """The beginning of each "from - to"."""
-    if not len(cells) or not re.search(r" (-|–|to|bis) |^\d\d?:\d\d[-–]\d", cells[0].as_py()):
+    if not len(cells) or not re.search(_RANGE_END, cells[0].as_py()[:200]):
         return cells
-    return pc.replace_substring_regex(cells, _RANGE + r"|^(\d\d?:\d\d)[-–]\d\d?:\d\d$", r"\1\2\3")
+    return pc.replace_substring_regex(cells, _RANGE_END, r"\1\2")
 
 
 def _distinct(cells: Cells, parse: Callable[[str], object]) -> tuple[list, np.ndarray]:  # type: ignore[type-arg]
@@ -165,7 +173,7 @@ def parse_clocks(cells: Cells) -> Floats:
         seconds = _time_of_day(np.array(hours)[index], tails)[0]
     except BadCell as bad:
         raise BadCell(bad.index, f"{cells[bad.index].as_py()[:40]!r} is not a time of day.") from None
-    return seconds + DAY * np.r_[0, np.cumsum(np.diff(seconds) < -DAY / 2)]
+    return seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2, dtype=np.float64)
 
 
 def parse_dates(cells: Cells, day_first: bool | None = None) -> Time:
@@ -196,7 +204,22 @@ def parse_dates(cells: Cells, day_first: bool | None = None) -> Time:
         raise BadCell(
             int((bare != bare[0]).argmax()), "some times have an offset from UTC and some have none."
         )
-    return Time(days + seconds - offsets, "dated", "UTC", zone_is_certain=True)
+    trusted = _without_stray_offsets(days + seconds, offsets)
+    mended = tuple(np.flatnonzero(trusted != offsets).tolist())
+    return Time(days + seconds - trusted, "dated", "UTC", zone_is_certain=True, mended=mended)
+
+
+def _without_stray_offsets(wall: Floats, offsets: Floats) -> Floats:
+    """An offset that changes and is back within hours, while the clock runs on evenly, is an export's slip.
+
+    energy-charts has written such rows.
+    """
+    offsets, changes = offsets.copy(), np.flatnonzero(np.diff(offsets)) + 1
+    for first, after in pairwise(changes[:1000]):
+        if offsets[first - 1] == offsets[after] and 0 < wall[after] - wall[first] <= 3 * HOUR:
+            is_even = np.ptp(np.diff(wall[first - 1 : after + 1])) == 0
+            offsets[first:after] = offsets[after if is_even else first]
+    return offsets
 
 
 def _is_day_first(heads: list[_Head]) -> bool:

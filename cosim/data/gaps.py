@@ -17,48 +17,42 @@ _SLACK = 1e-9
 
 
 def around(curve: Curve, timeline: Timeline, max_gap: float) -> Curve:
-    return curve.cut(timeline.start - MARGIN - max_gap, timeline.end + MARGIN + max_gap)
+    margin = MARGIN + min(max_gap, 30 * DAY)
+    return curve.cut(timeline.start - margin, timeline.end + margin)
 
 
 def complete(
     sources: Sequence[Source], timeline: Timeline, max_gap: float, what: str, notes: list[str]
 ) -> Curve:
-    """The sources joined, the later over the earlier, with a value from the run's start to its last horizon."""
+    """The sources joined, the later over the earlier, without a gap up to the end of the last horizon."""
     curve = overlay([around(curve, timeline, max_gap) for _, curve in sources])
     changes = np.flatnonzero(np.diff(np.r_[False, ~curve.known, False]))
-    firsts, afters = changes[::2], changes[1::2]
-    begins, ends = curve.edges[firsts], curve.edges[afters]
-    short = (firsts > 0) & (afters < len(curve.left)) & (ends - begins <= max_gap)
+    begins, ends = curve.edges[changes[::2]], curve.edges[changes[1::2]]
+    short = (changes[::2] > 0) & (changes[1::2] < len(curve.left)) & (ends - begins <= max_gap)
+    at_start, at_stop = ~short & (begins <= timeline.start), ~short & (ends >= timeline.stop)
     in_run = np.minimum(ends, timeline.stop) - np.maximum(begins, timeline.start)
     length = timeline.stop - timeline.start
-    touches_an_end = (begins <= timeline.start) != (ends >= timeline.stop)
-    bearable = short | (in_run <= np.where(touches_an_end, min(max_gap, length / 10), 0))
-    if not bearable.all() or not curve.cut(timeline.start, max(timeline.stop, timeline.edges[1])).known.any():
-        index = int(bearable.argmin())
-        if not short[index]:
-            raise InputError(_refusal(sources, timeline, begins[index], ends[index], max_gap, what))
+    # A year in UTC misses the first hour of a year in CET, which should not stop a run.
+    allowed = np.where(at_start | at_stop, max(min(max_gap, length / 10), _SLACK * length), 0)
+    if (refused := np.flatnonzero(~short & ((in_run > allowed) | (at_start & at_stop)))).size:
+        raise InputError(_refusal(sources, timeline, begins[refused[0]], ends[refused[0]], max_gap, what))
 
     if (filled := np.flatnonzero(short & (in_run > 0))).size:
+        first, count = begins[filled[0]], f"{len(filled):,} gap{'s' * (len(filled) > 1)}"
         notes.append(
-            f"{_where(sources, begins[filled[0]])}: filled {len(filled):,} gap{'s' * (len(filled) > 1)} in {what}, "
-            f"{span((ends - begins)[filled].sum())} in all, the first at {timeline.spell(begins[filled[0]])}"
+            f"{_where(sources, first)}: filled {count} in {what}, "
+            f"{span((ends - begins)[filled].sum())} in all, the first at {timeline.spell(first)}"
         )
     for index in np.flatnonzero(~short & (in_run > _SLACK * length)):
-        side = "first" if begins[index] <= timeline.start else "last"
-        notes.append(
-            f"{_names(sources)}: filled {what} for the run's {side} {span(in_run[index])}, which it lacks"
-        )
+        part = f"{'first' if at_start[index] else 'last'} {span(in_run[index])}"
+        notes.append(f"{_names(sources)}: filled {what} for the run's {part}, which the data lacks")
     curve = _bridged(curve)
-    ending = begins[~short & (ends >= timeline.stop) & (begins > timeline.start)]
-    if ending.size and ending[0] < timeline.end:
-        known_since = max(ends[~short & (begins <= timeline.start)], default=curve.edges[0])
-        curve = _continued(curve, known_since, ending[0], timeline)
+    if at_stop.any() and (known_until := begins[at_stop][0]) < timeline.end:
+        curve = _continued(curve, ends[at_start].max(initial=curve.edges[0]), known_until, timeline)
     # Whole pieces are kept, so that spreading an hour's sunshine does not depend on where the run starts.
-    first, last = (
-        np.searchsorted(curve.edges, timeline.start, "right") - 1,
-        np.searchsorted(curve.edges, timeline.end),
+    return curve.cut(
+        curve.edges[curve.edges <= timeline.start][-1], curve.edges[curve.edges >= timeline.end][0]
     )
-    return curve.cut(curve.edges[first], curve.edges[min(last, len(curve.left))])
 
 
 def _bridged(curve: Curve) -> Curve:
@@ -68,15 +62,16 @@ def _bridged(curve: Curve) -> Curve:
     values = np.column_stack([curve.left[known], curve.right[known]]).ravel()
     left, right = curve.left.copy(), curve.right.copy()
     left[~known] = np.interp(curve.edges[:-1][~known], times, values)
-    right[~known] = np.interp(curve.edges[1:][~known], times, values)
+    right[~known] = np.interp(np.nextafter(curve.edges[1:][~known], -np.inf), times, values)
     return replace(curve, left=left, right=right)
 
 
 def _continued(curve: Curve, known_since: float, known_until: float, timeline: Timeline) -> Curve:
-    """Past its end the data repeats its last 24 hours. Without a calendar or a whole day, its last value holds."""
-    past, stop = curve.cut(curve.edges[0], known_until), timeline.end + DAY
+    """Past its end the data repeats its last 24 hours; without a calendar or that many, its last value."""
+    past = curve.cut(curve.edges[0], known_until)
     if timeline.has_calendar and known_until - known_since >= DAY:
-        return chain([past, repeated(past.cut(known_until - DAY, known_until), known_until, stop)])
+        last_day = past.cut(known_until - DAY, known_until)
+        return chain([past, repeated(last_day, known_until, timeline.end + DAY)])
     return chain([past, Curve.held(np.array([known_until, timeline.end]), past.right[-1:])])
 
 
@@ -87,9 +82,9 @@ def _names(sources: Sequence[Source]) -> str:
 def _where(sources: Sequence[Source], second: float) -> str:
     """The file and row at which a gap begins."""
     for path, curve in reversed(sources):
-        index = np.searchsorted(curve.edges, second, side="right") - 1
-        if index >= 0 and second <= curve.edges[-1] and (row := curve.rows[min(index, len(curve.rows) - 1)]):
-            return f"{path}, row {row}"
+        index = min(int(np.searchsorted(curve.edges, second, side="right")), len(curve.rows)) - 1
+        if curve.edges[0] <= second <= curve.edges[-1] and curve.rows[index]:
+            return f"{path}, row {curve.rows[index]}"
     return _names(sources)
 
 
@@ -97,18 +92,20 @@ def _refusal(
     sources: Sequence[Source], timeline: Timeline, begin: float, end: float, max_gap: float, what: str
 ) -> str:
     spell = timeline.spell
-    known = [(c.edges[:-1][c.known], c.edges[1:][c.known]) for _, c in sources if c.known.any()]
-    if not known:
+    starts = np.concatenate([curve.edges[:-1][curve.known] for _, curve in sources])
+    stops = np.concatenate([curve.edges[1:][curve.known] for _, curve in sources])
+    if not starts.size:
         return f"{_names(sources)}: {what} has no values for the run's dates."
-    starts, stops = (np.concatenate(part) for part in zip(*known, strict=True))
     before, after = stops[starts < begin], starts[stops > end]
     if before.size and after.size:
         begin, end = before.max(), after.min()
         return (
-            f"{_where(sources, begin)}: {what} has a gap of {span(end - begin)}, from {spell(begin)} to {spell(end)}. "
-            f"Gaps up to max_gap = {max_gap:g} s are filled. Raise that, or join a file that covers the gap."
+            f"{_where(sources, begin)}: {what} has a gap of {span(end - begin)}, "
+            f"from {spell(begin)} to {spell(end)}. Gaps up to max_gap = {max_gap:g} s are filled. "
+            "Raise that, or join a file that covers the gap."
         )
     return (
-        f"{_names(sources)}: {what} covers {spell(starts.min())} to {spell(stops.max())}, but the run goes from "
-        f"{spell(timeline.start)} to {spell(timeline.stop)}. Move the run, join another file, or set repeat = true."
+        f"{_names(sources)}: {what} covers {spell(starts.min())} to {spell(stops.max())}, "
+        f"but the run goes from {spell(timeline.start)} to {spell(timeline.stop)}. "
+        "Move the run, join another file, or set repeat = true."
     )

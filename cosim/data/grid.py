@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +19,8 @@ from cosim.errors import InputError
 
 SPACES = " "
 _ONE_COLUMN = "\x1f"
+# The rest of a short file's lines may be title.
+_MOST = 0.4
 _PADDING = " \t\"'\u00a0\ufeff\u200b\x1a\x00"
 
 
@@ -29,7 +32,8 @@ def kind_of(cell: str) -> str:
 
 
 def is_comment(line: str) -> bool:
-    return bool(re.match(r"""["' ]*(#(?![Nn]/?[AaVv]\b)|//|%|!)""", line))
+    """A spreadsheet's #N/A or #REF! is a cell, not a comment."""
+    return bool(re.match(r"""["' ]*(#(?![Nn]/?[AaVv]\b|[A-Z/0]+[!?])|//|%|!)""", line))
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Grid:
         )
 
     def widths(self) -> Integers:
-        return np.diff(self.cells.offsets.to_numpy()).astype(np.int64)
+        return np.asarray(pc.list_value_length(self.cells), dtype=np.int64)
 
     def column(self, position: int) -> Cells:
         """The cells at `position`, counted from 0; empty in rows that are too short."""
@@ -95,7 +99,8 @@ def _cells(lines: Cells, separator: str, quoted: bool) -> Cells:
         lines = pc.replace_substring_regex(lines, r"\s+", " ")
     if not quoted or not separator.isascii():
         return pc.split_pattern(lines, separator)
-    # A separator counts where an even number of quotes precedes it in its line. So a stray quote harms one line only.
+    # A separator counts where an even number of quotes precedes it in its line.
+    # So a stray quote harms one line only.
     _, offset_buffer, data = lines.buffers()
     offsets = np.frombuffer(offset_buffer, np.int64)[: len(lines) + 1]
     raw = np.frombuffer(data, np.uint8)[: offsets[-1]].copy()
@@ -115,23 +120,29 @@ def _find_separator(lines: Cells) -> str:
     picked = lines.take(spread(len(lines))).to_pylist()
     picked = [line for line in picked if re.search(r"\d", line) and not is_comment(line)] or picked
 
-    def holds_values(separator: str, every: bool = False) -> bool:
+    def share(separator: str, fits: Callable[[Counter[str]], object]) -> float:
+        """The share of lines that the separator cuts into several cells, whose kinds fit."""
         rows = (
             next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True), [])
             for line in picked
         )
         kinds = [Counter(kind_of(cell.strip(_PADDING)) for cell in row) for row in rows]
-        fits = [k.total() > 1 and k["time"] + k["number"] > 0 and not (every and k["text"]) for k in kinds]
-        return sum(fits) >= max(1, 0.4 * len(picked))
+        return sum(count.total() > 1 and bool(fits(count)) for count in kinds) / len(picked)
+
+    def has_values(count: Counter[str]) -> int:
+        return count["time"] + count["number"]
 
     for separator in ";\t|":
-        if holds_values(separator):
+        if share(separator, has_values) >= _MOST:
             return separator
-    if holds_values(SPACES, every=True):
-        return SPACES
-    if holds_values(",") and not _is_one_column_with_decimal_commas(lines, picked):
+    # "0 1,5 2,5" has decimal commas, but "12:00:00,5" has no fraction of a second.
+    if share(",", lambda count: count["time"]) >= _MOST:
         return ","
-    return SPACES if holds_values(SPACES) else _ONE_COLUMN
+    if share(SPACES, lambda count: not count["text"]) >= _MOST:
+        return SPACES
+    if share(",", has_values) >= _MOST and not _is_one_column_with_decimal_commas(lines, picked):
+        return ","
+    return SPACES if share(SPACES, has_values) >= _MOST else _ONE_COLUMN
 
 
 def _is_one_column_with_decimal_commas(lines: Cells, picked: list[str]) -> bool:

@@ -4,12 +4,12 @@ import re
 import unicodedata
 
 _UNITS = """W kW MW GW Wh kWh MWh GWh J kJ MJ GJ kJ/h W/m2 kW/m2 Wh/m2 kWh/m2 J/m2 J/cm2 kJ/m2 MJ/m2 kJ/(h.m2)
-K degC degF L m3 L/s L/min L/h m3/h m3/s kg g kg/s kg/h g/s g/kWh kg/kWh m/s km/h Pa hPa kPa MPa bar mbar V A Ah Ohm Hz
-ms s min h d % deg EUR/MWh EUR/kWh ct/kWh A/cm2 mA/cm2 mV mA"""
+K degC degF L m3 L/s L/min L/h m3/h m3/s kg g kg/s kg/h g/s g/kWh kg/kWh m/s km/h Pa hPa kPa MPa bar mbar
+V A Ah Ohm Hz ms s min h d % deg EUR EUR/MWh EUR/kWh ct/kWh A/cm2 mA/cm2 mV mA"""
 _BY_LOWER = {unit.lower(): unit for unit in _UNITS.split()} | {
     spelling: unit
     for unit, spellings in {
-        "degC": "°c ºc c gradc °celsius celsius degreecelsius degreescelsius �c",
+        "degC": "c gradc °celsius celsius degreecelsius degreescelsius",
         "degF": "°f fahrenheit",
         "K": "kelvin",
         "W": "watt watts",
@@ -28,6 +28,7 @@ _BY_LOWER = {unit.lower(): unit for unit in _UNITS.split()} | {
     }.items()
     for spelling in spellings.split()
 }
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
 # The longest ending is tried first, so that price_eur_mwh is not an energy.
 _ENDINGS = (
@@ -44,7 +45,10 @@ def fold(name: str) -> str:
 
 def known_unit(text: str) -> str | None:
     """Our spelling of a common unit that is written in any letter case."""
-    text = "".join(unicodedata.normalize("NFKC", text.replace("º", "°")).split())
+    # The degree sign, or what a wrong code page has made of it.
+    if re.fullmatch(r"[^\x00-\x7f]{1,3} ?[Cc]", text.strip()):
+        return "degC"
+    text = "".join(unicodedata.normalize("NFKC", text).split()).replace("°C", "degC")
     if text in ("mW", "mWh"):
         return text
     return _BY_LOWER.get(re.sub(r"€|euro", "eur", text.lower()).replace("^", "").replace("−", "-"))
@@ -57,20 +61,22 @@ def unit_cell(text: str) -> str | None:
 
 def split_heading(heading: str) -> tuple[str, str | None]:
     """Name and unit of "P [kW]", "P (kW)", "P in kW", "P / kW" or "P_kW"."""
-    heading = heading[:300]
+    heading = heading[:300].translate(_FULL_WIDTH)
     for match in reversed(list(_BRACKETS.finditer(heading))):
         square, inner = match[1] is not None, (match[1] or match[2] or "").strip()
         # energy-charts offers a choice, "(EUR/MWh, EUR/tCO2)", of which the first is the power price's.
         unit = known_unit(inner) or known_unit(inner.split(",")[0])
+        if re.fullmatch(r"(g[bd]?|ir)\(h\)", heading, re.IGNORECASE):
+            break  # PVGIS's h is "horizontal"
         # Any text in square brackets is a unit, but for an index as in T[3].
         if not unit and square and re.search(r"[^\d, -]", inner):
             unit = inner
         if unit:
             name = " ".join((heading[: match.start()] + " " + heading[match.end() :]).split())
             return name or heading, unit
-    for ending in _ENDINGS:
-        if (end := ending.fullmatch(heading)) and (unit := known_unit(text := "/".join(end.groups()[1:]))):
-            # Single letters are too often something else, unless they are spelt exactly as the unit.
-            if len(text) > 1 or text in (unit, "C"):
-                return end[1] or heading, unit
+    for end in filter(None, (ending.fullmatch(heading) for ending in _ENDINGS)):
+        text = "/".join(end.groups()[1:])
+        # Single letters are too often something else, unless they are spelt exactly as the unit.
+        if (unit := known_unit(text)) and (len(text) > 1 or text in (unit, "C")):
+            return end[1] or heading, unit
     return heading, None

@@ -1,15 +1,16 @@
 """One column of a file as an input: its unit, and whether it is a rate, an amount or a running total."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from cosim.data.curve import Curve, Floats
+from cosim.data.curve import Curve
 from cosim.data.headings import known_unit
-from cosim.data.plausibility import doubts
+from cosim.data.meters import is_running_total, rate_of_amounts, rate_of_total
+from cosim.data.plausibility import doubts, marks_for_no_value
 from cosim.data.reader import read
 from cosim.data.rows import Rows, in_order, likely_zone, times_of
-from cosim.data.settings import InputFile
+from cosim.data.settings import InputFile, Label
 from cosim.data.table import Column, Table
 from cosim.data.weather_columns import IRRADIANCES
 from cosim.data.weather_file import settle_clock
@@ -51,58 +52,51 @@ def natural_unit(unit: str | None, name: str) -> str | None:
 
 
 def load_column(entry: InputFile, name: str, target: str | None, local: str, shape_only: bool) -> FileColumn:
-    """`target` None asks for the natural unit, "" for the numbers as they are. `local` is the scenario's zone."""
+    """`target` None asks for the natural unit, "" for the numbers as they are.
+
+    `local` is the scenario's zone. `shape_only` tells that the values will be scaled, and need no unit.
+    """
     table = read(entry.file, entry)
-    time = times_of(table)
     column = _chosen(table, entry, target or natural_unit(None, name))
-    unit = (known_unit(entry.unit) or entry.unit) if entry.unit is not None else column.unit
+    rows, zone, label = _timing(table, column, local)
+    rows.notes[:0] = table.notes
+    unit = column.unit if entry.unit is None else known_unit(entry.unit) or entry.unit
     if column.unit and unit != column.unit:
-        table.notes.append(f"it gives the unit {column.unit}, but unit = {unit!r} was used")
-    if unit is None and target not in (None, "", "1") and not shape_only:
-        raise InputError(
-            f'{table.path} gives no unit for {column.name!r}. Set `unit`, for example unit = "{target}".'
-        )
+        rows.notes.append(f"it gives the unit {column.unit}, but unit = {unit!r} was used")
     target = natural_unit(unit, name) if target is None else target
-    if unit is None and target == PRICE_UNIT:
-        raise InputError(
-            f'{table.path} gives no unit for {column.name!r}. Set `unit`, for example unit = "EUR/MWh".'
-        )
-
-    if column.name in IRRADIANCES or (table.site and table.format == "weather table"):
-        timed = settle_clock(table, table.site, local)
-        rows, zone, label = timed.rows, timed.zone, column.label or timed.label
-    else:
-        zone, label = time.zone or likely_zone(time, local), column.label or table.label or "start"
-        rows = in_order(table, zone)
-        if not time.zone and time.kind != "elapsed":
-            rows.notes.append(f"it states no time zone; {zone} was taken (`timezone`)")
-
+    if unit is None and target not in (None, "", "1") and not shape_only:
+        raise InputError(f'{table.path} gives no unit for {column.name!r}. Set it, as in unit = "{target}".')
     try:
         per_second, factor, offset = _conversion(unit, target, entry, rows.notes)
     except InputError as error:
         raise InputError(f"{table.path}, {column.name!r}: {error} Check `column` and `unit`.") from None
-    kind = entry.kind or (
-        _amount_or_total(column, rows) if per_second or (shape_only and not unit) else "rate"
-    )
-    if kind == "amount" and not (unit or entry.kind):
-        kind = "rate"
-    if kind == "total":
-        curve = _rate_of_total(column, rows)
-    elif kind == "amount":
-        curve = rows.curve(column.values, "start" if label == "instant" else label, column.shift)
-        curve = replace(
-            curve, left=curve.left / np.diff(curve.edges), right=curve.right / np.diff(curve.edges)
-        )
+
+    may_be_total = entry.kind is None and (per_second or (shape_only and not unit))
+    if entry.kind == "total" or (may_be_total and is_running_total(column, rows)):
+        curve = rate_of_total(column, rows)
+    elif entry.kind == "amount" or per_second:
+        curve = rate_of_amounts(column, rows, label)
     else:
         curve = rows.curve(column.values, label, column.shift)
     if not curve.known.any():
         raise InputError(f"{table.path}: column {column.name!r} has no values.")
     curve = curve.scaled(factor, offset)
-    rows.notes[:0] = table.notes
-    if not shape_only:
-        rows.notes.extend(doubts(curve, name, unit, target))
-    rows.notes.extend(_sentinels(column, table))
+    rows.notes.extend(
+        marks_for_no_value(column, table) or ([] if shape_only else doubts(curve, name, unit, target))
+    )
     return FileColumn(curve, (target or unit) if unit else None, rows, zone)
+
+
+def _timing(table: Table, column: Column, local: str) -> tuple[Rows, str, Label]:
+    time = times_of(table)
+    if table.site and any(other.name in IRRADIANCES and not other.fault for other in table.columns):
+        timed = settle_clock(table, table.site, local)
+        return timed.rows, timed.zone, column.label or timed.label
+    zone = time.zone or likely_zone(time, local)
+    rows = in_order(table, zone)
+    if not time.zone and time.kind != "elapsed":
+        rows.notes.append(f"it states no time zone; {zone} was taken (`timezone`)")
+    return rows, zone, column.label or table.label or "start"
 
 
 def _chosen(table: Table, entry: InputFile, target: str | None) -> Column:
@@ -143,58 +137,3 @@ def _conversion(
     if entry.kind and converts(f"({unit})/s" if entry.kind == "rate" else unit, target):
         raise InputError(f"kind = {entry.kind!r} does not go with {unit} for an input in {target}.")
     return False, *conversion(unit, target)
-
-
-def _amount_or_total(column: Column, rows: Rows) -> str:
-    """Readings that only ever rise are a meter's. A few rising rows could be either."""
-    values = column.values[rows.index]
-    changes = np.diff(values[~np.isnan(values)])
-    rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
-    if rises >= 10 and rises > 20 * falls:
-        rows.notes.append("its values keep rising, so they were read as a meter's running total (`kind`)")
-        return "total"
-    if rises >= 2 and rises > 4 * falls:
-        raise InputError(
-            f'{rows.table.path}: {column.name!r} mostly rises. Set kind = "total" if it is a meter\'s running total, '
-            'kind = "amount" if each row is an amount of its own, or kind = "rate".'
-        )
-    return "amount"
-
-
-def _rate_of_total(column: Column, rows: Rows) -> Curve:
-    """A meter counts on while readings are missing, so its rate across them is known."""
-    readings = rows.curve(column.values, "middle")
-    present = ~np.isnan(column.values[rows.index])
-    times, first = np.unique(rows.seconds[present], return_index=True)
-    if len(times) < 2 or not readings.known.any():
-        raise InputError(f"{rows.table.path}: a running total needs two readings.")
-    index = rows.index[present][first]
-    totals, numbers = column.values[index], rows.table.rows[index]
-    # A logger that fails to read the meter writes 0, and then goes on where it was.
-    dropped = np.r_[False, (totals[1:-1] < totals[:-2]) & (totals[2:] >= totals[:-2]), False]
-    if dropped.any():
-        rows.notes.append(
-            f"{dropped.sum()} readings below their neighbours were left out, the first at row {numbers[dropped][0]}"
-        )
-        times, totals, numbers = times[~dropped], totals[~dropped], numbers[~dropped]
-    if not readings.known.all():
-        rows.notes.append(
-            f"readings are missing from row {readings.rows[readings.known.argmin()]}; what the meter counted meanwhile was spread evenly"
-        )
-    rates: Floats = np.diff(totals) / np.diff(times)
-    if (back := rates < 0).any():
-        rows.notes.append(
-            f"the total falls at row {numbers[1:][back][0]}, as after a change of meter; that step is a gap"
-        )
-    rates = np.where(back, np.nan, rates)
-    return Curve(times, rates, rates, numbers[:-1])
-
-
-def _sentinels(column: Column, table: Table) -> list[str]:
-    for mark in (-999.0, -9999.0, -99999.0, 9999.0, 99999.0, 65535.0):
-        hits = column.values == mark
-        if hits.any() and (np.abs(column.values[~hits]) > abs(mark) / 2).sum() == 0:
-            return [
-                f"row {table.rows[hits.argmax()]} holds {mark:g}; if that means no value, set missing = {mark:g}"
-            ]
-    return []

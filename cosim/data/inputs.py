@@ -25,7 +25,7 @@ from cosim.units import conversion, quantity
 
 @dataclass
 class Inputs:
-    """`values` and `units` by input name; what was assumed, filled or doubted; the users' files that were read."""
+    """Values and units by name; notes on what was assumed, filled or doubted; the user's files."""
 
     values: dict[str, Floats] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)

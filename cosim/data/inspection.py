@@ -7,7 +7,7 @@ import numpy as np
 
 from cosim.data.curve import Floats
 from cosim.data.reader import read_table
-from cosim.data.rows import in_order, likely_zone, row_lengths
+from cosim.data.rows import Rows, in_order, likely_zone, row_lengths
 from cosim.data.table import Table, Time
 from cosim.data.timeline import as_index, span
 from cosim.data.weather_columns import IRRADIANCES, QUANTITIES, check_range, in_standard_unit
@@ -46,8 +46,9 @@ def inspect_data(path: str | Path, **options: Any) -> dict[str, Any]:
                 notes.append(_without_path(error, table))
         report["columns"][name] = {"position": column.position, "unit": unit, **_statistics(values)}
     faults = [column.fault for column in table.columns if column.fault]
-    if not report["columns"] or (is_weather and any(c.fault for c in table.columns if c.name in QUANTITIES)):
-        raise InputError(f"{table.path}, {faults[0]}")
+    vital = [c.fault for c in table.columns if c.fault and is_weather and c.name in QUANTITIES]
+    if vital or (faults and all(column["mean"] is None for column in report["columns"].values())):
+        raise InputError(f"{table.path}, {(vital or faults)[0]}")
     report["notes"] = list(dict.fromkeys(notes + faults))
     return report
 
@@ -58,8 +59,9 @@ def _without_path(error: InputError, table: Table) -> str:
 
 def _statistics(values: Floats) -> dict[str, Any]:
     present = values[~np.isnan(values)]
-    figures = {"mean": np.mean, "min": np.min, "max": np.max}
-    summary = {key: float(figure(present)) if present.size else None for key, figure in figures.items()}
+    summary = {
+        key: float(getattr(present, key)()) if present.size else None for key in ("mean", "min", "max")
+    }
     return summary | {"missing": len(values) - len(present)}
 
 
@@ -94,16 +96,23 @@ def _times(table: Table, time: Time, is_weather: bool, notes: list[str]) -> dict
         if (gaps := np.flatnonzero(lacking > 0)).size:
             row = table.rows[rows.index[np.searchsorted(rows.seconds, distinct[lacking.argmax()])]]
             notes.append(
-                f"rows are missing in {len(gaps):,} places; the longest gap is {span(lacking.max())}, after row {row}"
+                f"gaps between rows: {len(gaps):,}; the longest is {span(lacking.max())}, after row {row}"
             )
-    ends: list[Any] = [float(second) for second in rows.seconds[[0, -1]]]
-    if time.kind != "elapsed":
-        spelling = "%Y-%m-%dT%H:%M:%SZ" if time.kind == "dated" else "--%m-%dT%H:%M:%SZ"
-        ends = list(as_index(rows.seconds[[0, -1]]).strftime(spelling))
-    described = {"kind": time.kind, "first": ends[0], "last": ends[1], "label": label}
-    described["timezone"] = zone if time.zone or (offset is not None and time.kind != "elapsed") else None
+    zone_is_known = bool(time.zone) or (offset is not None and time.kind != "elapsed")
+    first, last = (_spelt(time, rows, end, zone_is_known) for end in (0, -1))
+    described = {"kind": time.kind, "first": first, "last": last, "label": label}
+    described["timezone"] = zone if zone_is_known else None
     described["minutes_after_solar_noon"] = None if offset is None else round(offset / 60, 1)
     return {"step_seconds": step, "time": described}
+
+
+def _spelt(time: Time, rows: Rows, index: int, zone_is_known: bool) -> Any:
+    """Seconds, or ISO 8601: in UTC where the zone is known, and without a year for a typical year."""
+    if time.kind == "elapsed":
+        return float(rows.seconds[index])
+    in_utc = zone_is_known and time.kind == "dated"
+    stamp = as_index(rows.seconds[[index]] if in_utc else time.seconds[rows.index[[index]]])[0]
+    return stamp.strftime("%Y-%m-%dT%H:%M:%S" if time.kind == "dated" else "--%m-%dT%H:%M:%S") + "Z" * in_utc
 
 
 def describe_data(report: dict[str, Any]) -> str:
@@ -117,8 +126,8 @@ def describe_data(report: dict[str, Any]) -> str:
         else:
             written = f", written in {time['timezone']}" if time["timezone"] else ""
             year = " of a typical year" if time["kind"] == "typical" else ""
-            first, last = (end.strip("-Z").replace("T", " ") for end in (first, last))
-            lines.append(f"Time     {first} to {last} UTC{year}{written}")
+            first, last = (end.strip("-").replace("T", " ").replace("Z", " UTC") for end in (first, last))
+            lines.append(f"Time     {first} to {last}{year}{written}")
         lines.append(f"         the times mark {_MEANINGS[time['label']]}")
         if (minutes := time["minutes_after_solar_noon"]) is not None:
             lines.append(f"         sunshine centres {minutes:+.0f} min from solar noon")

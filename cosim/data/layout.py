@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +40,7 @@ def find_sheet(grid: Grid, headless: bool = False) -> Sheet:
     start = next((i for i in range(min(len(grid), _MARGIN)) if _is_data(grid, i, shape, 0.5)), None)
     if start is None:
         raise InputError(f"{grid.path}: found no rows of numbers in its first {_MARGIN} lines.")
-    while start and _is_data(grid, start - 1, shape, 0) and "text" not in map(kind_of, grid.row(start - 1)):
+    while start and _is_damaged_data(grid, start - 1, shape):
         start -= 1
     stop = len(grid)
     while stop > max(start + 1, len(grid) - _MARGIN) and not _is_data(grid, stop - 1, shape, 0):
@@ -82,6 +82,9 @@ def _shape(grid: Grid) -> list[str]:
     width = Counter(len(row) for row in reversed(rows)).most_common(1)[0][0]
     columns = zip(*(row for row in reversed(rows) if len(row) == width), strict=True)
     counts = [Counter(kind for kind in column if kind != "empty") for column in columns]
+    for count in counts:
+        if count["text"] < len(rows) / 3:
+            del count["text"]  # a remark, or a row of the title
     return [count.most_common(1)[0][0] if count else "empty" for count in counts]
 
 
@@ -97,6 +100,19 @@ def _is_data(grid: Grid, index: int, shape: list[str], least_share: float) -> bo
     return hits > 0 and hits >= least_share * shape.count("number")
 
 
+def _is_damaged_data(grid: Grid, index: int, shape: list[str]) -> bool:
+    """Whether a row right above the data belongs to it, with empty cells or a spoilt one."""
+    kinds = [kind_of(cell) for cell in grid.row(index)]
+    if "text" not in kinds and _is_data(grid, index, shape, 0):
+        return True
+    if not index or is_comment(grid.line(index)) or kinds.count("number") < max(1, shape.count("number") - 1):
+        return False
+    headings = [kind_of(cell) for cell in grid.row(index - 1)]
+    return len(kinds) == len(shape) and headings.count("text") >= max(
+        2, len(shape) - shape.count("empty") - 1
+    )
+
+
 def _headings(grid: Grid, above: list[int], shape: list[str]) -> tuple[list[str], list[str], int]:
     """Headings, units and the index of the headings' row."""
     block: list[tuple[int, list[str]]] = []
@@ -108,11 +124,13 @@ def _headings(grid: Grid, above: list[int], shape: list[str]) -> tuple[list[str]
             fits = len(row) == len(shape)
         else:
             fits = filled >= max(2, (last + 1) / 2) or (len(row) > last and bool(row[last]))
-        if fits or (not block and filled and all(known_unit(cell.strip("[]()")) for cell in row if cell)):
+        if fits or (
+            not block and filled and all(known_unit(cell.strip("[]()")) for cell in row if cell.strip("-"))
+        ):
             block.insert(0, (index, row))
         elif block or not is_comment(grid.line(index)):
             break
-    for (index, names), (_, units) in list(zip(block, block[1:], strict=False))[-2:]:
+    for (index, names), (_, units) in list(pairwise(block))[-2:]:
         if _is_unit_row(units) and sum(map(bool, names)) >= sum(map(bool, units)) - 1:
             padding = [""] * (len(shape) - len(units)) if grid.separator == SPACES else []
             return names, padding + units, index
@@ -138,8 +156,8 @@ def _is_unit_row(row: list[str]) -> bool:
     bare = [cell for cell in filled if known_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell)]
     if bare and len(bare) >= (len(filled) - 1) / 2:
         return True
-    # Under names, a row that says nothing about the time but gives a unit for everything else.
-    return not row[0] and all(map(unit_cell, filled))
+    # A row that has nothing under the time, and sentences with units under the rest.
+    return not row[0] and sum(unit_cell(cell) is not None for cell in filled) > len(filled) / 2
 
 
 def _without_interruptions(grid: Grid, start: int, stop: int, above: list[int]) -> Grid:
@@ -150,7 +168,7 @@ def _without_interruptions(grid: Grid, start: int, stop: int, above: list[int]) 
     for index in np.flatnonzero(
         pc.match_substring_regex(lines, r"^[\"' ]*[#/%!]").to_numpy(zero_copy_only=False)
     ):
-        keep[index] &= not is_comment(grid.line(start + index))
+        keep[index] &= not is_comment(grid.line(start + int(index)))
     return grid.take(start + np.flatnonzero(keep))
 
 

@@ -1,6 +1,7 @@
 """Numbers as people and programs write them. A column is parsed at once, by Arrow."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,10 +17,17 @@ Cells = Any  # an Arrow array; pyarrow has no type hints
 _MISSING = "- -- --- – — ? . na n/a n.a. n/e nan -nan null none nat #n/a #nv k.a. unknown unavailable missing"
 MISSING = frozenset(["", *_MISSING.split()])
 _TRUTH = {"true": "1", "false": "0", "wahr": "1", "falsch": "0", "on": "1", "off": "0"}
-_GROUPING = " '’\u00a0\u202f\u2009"
-_NUMBER = re.compile(rf"([-+−–]?(?:\d|[.,]\d)(?:[\d.,]|[{_GROUPING}]\d\d\d)*(?:[eEdD][-+]?\d+)?)\s*(.*)")
+_GROUPING = " '’"
+_NUMBER = re.compile(rf"([-+]?(?:\d|[.,]\d)(?:[.,]?\d|[{_GROUPING}]\d\d\d)*\.?(?:[eEdD][-+]?\d+)?)\s*(.*)")
 # "1.234" may be a thousand and more; "0.234", "1.23" and "1234.567" may not.
-_GROUPED = r"[-+−–]?[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
+_GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
+# Typographic minus signs, a currency in front, and the accountants' "(3.5)" and "3.5-".
+_RESPELLINGS = (
+    (r"^()[−–]([\d.,].*)$", r"-\2"),
+    (r"^(-?)€ ?(-?[\d.,]+)$", r"\1\2 €"),
+    (r"^\(([\d.,]+)\)$", r"-\1"),
+    (r"^([\d.,]+)-$", r"-\1"),
+)
 
 
 class BadCell(Exception):
@@ -31,7 +39,11 @@ class BadCell(Exception):
 
 
 def is_number(cell: str) -> bool:
-    match = _NUMBER.fullmatch(cell) if len(cell) < 60 else None
+    cell = unicodedata.normalize("NFKC", cell[:80])
+    if not (match := _NUMBER.fullmatch(cell)) or match[2]:
+        for old, new in _RESPELLINGS:
+            cell = re.sub(old, new, cell)
+        match = _NUMBER.fullmatch(cell)
     return cell.lower() in _TRUTH or bool(match and (not match[2] or known_unit(match[2])))
 
 
@@ -70,7 +82,7 @@ def proven_mark(cells: Cells) -> str | None:
 
 
 def likely_mark(cells: Cells, separator: str) -> str:
-    """The decimal mark of a column whose marks all stand before three digits, where custom leaves no doubt."""
+    """The decimal mark of a column whose marks all precede three digits, if custom leaves no doubt."""
     for mark, customary in ((".", separator != ";"), (",", separator == ";")):
         if (index := _first(pc.match_substring(cells, mark))) >= 0:
             hundreds = pc.any(pc.match_substring_regex(cells, r"^-?\d{3}$")).as_py()
@@ -83,12 +95,17 @@ def likely_mark(cells: Cells, separator: str) -> str:
     return "."
 
 
-def unit_in_cells(cells: Cells) -> tuple[Cells, str | None]:
-    """The cells without the unit that follows each number, as in "3.2 kW", and that unit."""
-    endings = [match[2] for cell in sample(cells, 20) if (match := _NUMBER.fullmatch(cell[:60]))]
+def bare_numbers(cells: Cells) -> tuple[Cells, str | None]:
+    """The cells with plain digits and signs and without a unit, as "3.2 kW" has one; and that unit."""
+    if not is_text(cells) or not pc.any(pc.match_substring_regex(cells, r"[^-+\d.,eE]|\d-$")).as_py():
+        return cells, None
+    cells = pc.utf8_normalize(cells, "NFKC")
+    for old, new in _RESPELLINGS:
+        cells = pc.replace_substring_regex(cells, old, new)
+    endings = [match[2] for cell in sample(cells, 20) if (match := _NUMBER.fullmatch(cell[:80]))]
     if not endings or not (unit := known_unit(endings[0])):
         return cells, None
-    return pc.replace_substring_regex(cells, rf"(\d)[\s{_GROUPING}]*{re.escape(endings[0])}$", r"\1"), unit
+    return pc.replace_substring_regex(cells, rf"(\d) *{re.escape(endings[0])}$", r"\1"), unit
 
 
 def parse_numbers(cells: Cells, mark: str, missing: Sequence[float | str] = ()) -> Floats:
@@ -116,9 +133,9 @@ def _cast(cells: Cells, mark: str) -> Cells:
     for word, digit in _TRUTH.items():
         plain = pc.if_else(pc.equal(plain, word), pa.scalar(digit, plain.type), plain)
     groups = f"[{group}{_GROUPING}]"
-    whole = rf"(?:{_GROUPED.format(group=groups)}|[-+−–]?\d+)"
+    whole = rf"(?:{_GROUPED.format(group=groups)}|[-+]?\d+)"
     valid = pc.match_substring_regex(
-        plain, rf"^(?:{whole}(?:[{mark}]\d*)?|[-+−–]?[{mark}]\d+)(?:[ed][-+]?\d+)?$"
+        plain, rf"^(?:{whole}(?:[{mark}]\d*)?|[-+]?[{mark}]\d+)(?:[ed][-+]?\d+)?$"
     )
     if (index := _first(pc.invert(valid))) >= 0:
         cell = cells[index].as_py()[:40]
@@ -127,6 +144,6 @@ def _cast(cells: Cells, mark: str) -> Cells:
                 index, f"{cell!r} does not fit the decimal mark {mark!r}. Mend it or set `decimal`."
             )
         raise BadCell(index, f'{cell!r} is not a number. If it stands for no value, set missing = "{cell}".')
-    for old, new in ((groups, ""), (",", "."), ("[−–]", "-"), ("d", "e")):
+    for old, new in ((groups, ""), (",", "."), ("d", "e")):
         plain = pc.replace_substring_regex(plain, old, new)
     return pc.cast(plain, pa.float64())

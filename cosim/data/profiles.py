@@ -31,21 +31,23 @@ def vdi4655(profile: str, annual_kwh: float, persons: int, region: int, timeline
 
 
 def _shares(symbol: str, persons: int, region: int, year: int, timeline: Timeline) -> Curve:
-    """Each minute's share of the year's energy."""
+    """Each minute's share of the year's energy, for the part of the year that the run needs."""
     midnights = np.array([new_year(year), new_year(year + 1)])
     bounds = midnights - timeline.epoch
     bounds -= timeline.wall_clock(bounds) - midnights
-    edges = np.arange(bounds[0], bounds[1] + 1, _MINUTE)
-    minutes = ((timeline.wall_clock(edges[:-1]) - midnights[0]) // _MINUTE).astype(np.int64)
+    quarters = (timeline.wall_clock(np.arange(bounds[0], bounds[1], 15 * _MINUTE)) - midnights[0]) // _MINUTE
+    minutes = (quarters.astype(np.int64)[:, None] + np.arange(15)).ravel()
 
     day_types = _day_types(region, year)
-    factors = _climate(region)[2].loc[("EFH", f"F_{symbol}_TT")]
-    daily = 1 / 365 + persons * factors[day_types].to_numpy()
+    factors = _climate(region)[2].xs("EFH").T[f"F_{symbol}_TT"]
+    daily = 1 / 365 + persons * factors.loc[day_types].to_numpy()
     # The standard's rule for large households, whose summer days would come out negative.
     daily = np.where(daily < 0, 1 / 365, daily)
     shapes = _typical_days(symbol)
     shares = (daily[:, None] * np.array([shapes[day_type] for day_type in day_types])).ravel()[minutes]
-    return Curve.held(edges, shares / shares.sum())
+    first = max(0, int((timeline.start - bounds[0]) // _MINUTE))
+    needed = shares[first : int((timeline.end - bounds[0]) // _MINUTE) + 1]
+    return Curve.held(bounds[0] + _MINUTE * (first + np.arange(len(needed) + 1)), needed / shares.sum())
 
 
 def _day_types(region: int, year: int) -> list[str]:
@@ -54,7 +56,7 @@ def _day_types(region: int, year: int) -> list[str]:
     days = np.arange(365)
     if calendar.isleap(year):
         days = np.insert(days, 59, 58)
-    weekdays = as_index(new_year(year) + DAY * np.arange(len(days), dtype=np.float64)).weekday
+    weekdays = as_index(new_year(year) + DAY * np.arange(len(days), dtype=np.float64)).day_of_week
     types = []
     for day, weekday in zip(days, weekdays, strict=True):
         mean = temperatures[day]

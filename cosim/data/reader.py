@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from cosim.data import limits
 from cosim.data.formats import containers, dialects, energyplus, matlab, modelica
 from cosim.data.grid import split
+from cosim.data.headings import fold
 from cosim.data.layout import find_sheet
 from cosim.data.settings import ReadOptions
 from cosim.data.table import Table
@@ -27,7 +28,7 @@ _NOT_READ = {
 def read_table(path: str | Path, **options: Any) -> Table:
     """Read a data file of any known format. The options are those of a scenario's `file` entries.
 
-    `.column(name or position)` gives values and unit, `.time` the times if there are any, `.frame()` a DataFrame.
+    `.column(name or position)` gives values and unit, `.time` any times, `.frame()` a DataFrame.
     """
     return read(Path(path), checked_options(options))
 
@@ -70,7 +71,7 @@ def _by_format(path: Path, options: ReadOptions) -> Table:
     text = _text(path, raw, options.encoding)
     del raw
     head = text[:20_000]
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', head):
+    if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', head) or path.suffix.lower() == ".json":
         return dialects.understand(containers.json_sheet(path, text), options, "JSON")
     if modelica.DECLARATION.search(head):
         return modelica.read_text_table(path, text, options)
@@ -83,8 +84,8 @@ def _by_format(path: Path, options: ReadOptions) -> Table:
             "DATA PERIODS|DESIGN CONDITIONS", head.upper()
         ):
             return energyplus.read_epw(grid, index, options)
-        if grid.row(index + 1)[0].upper() == "DATE (MM/DD/YYYY)" and "ETRN" in head.upper():
-            return energyplus.read_tmy3(grid, index, options)
+        if fold(grid.row(index + 1)[0]) == "datemmddyyyy" and "ETRN" in head.upper():
+            return energyplus.read_tmy3(grid, options)
     table = dialects.understand(find_sheet(grid), options)
     if dialects.is_dhwcalc(head):
         table.format, table.columns[0].unit = "DHWcalc", "L/h"

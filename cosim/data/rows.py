@@ -51,20 +51,20 @@ class Rows:
         again = np.flatnonzero(np.diff(times) == 0) + 1
         if (clash := again[np.abs(values[again] - values[again - 1]) > 0]).size:
             i = clash[0]
-            advice = "If the clocks went back there, set `timezone` to a zone with summer time."
+            # Europe's clocks go back at 01:00 UTC.
+            at_night = times_of(self.table).kind == "dated" and times[i] % DAY <= 3 * HOUR
+            advice = " If the clocks went back there, set `timezone` to a zone with summer time." * bool(
+                at_night
+            )
             raise InputError(
                 f"{self.table.path}, rows {numbers[i - 1]} and {numbers[i]}: one time has two values, "
-                f"{values[i - 1]:g} and {values[i]:g}. Remove one. {advice if _is_dawn(times[i]) else ''}".strip()
+                f"{values[i - 1]:g} and {values[i]:g}. Remove one.{advice}"
             )
         if again.size:
             self.notes.append(
                 f"{len(again):,} repeated rows were left out, the first at row {numbers[again[0]]}"
             )
         return np.delete(times, again), np.delete(values, again), np.delete(numbers, again)
-
-
-def _is_dawn(second: float) -> bool:
-    return second > 1e8 and second % DAY <= 3 * HOUR
 
 
 def times_of(table: Table) -> Time:
@@ -79,11 +79,11 @@ def times_of(table: Table) -> Time:
 def row_lengths(times: Floats) -> Floats:
     """How long each row lasts: until the next, unless rows are missing there.
 
-    The usual step is taken from the rows nearby, because files change it, as prices did from hours to quarters.
+    The usual step is that of the rows nearby, because files change it, as from hours to quarter hours.
     """
     steps = np.diff(times)
     if len(steps) < 6:
-        return np.r_[steps, steps[-1]]
+        return np.append(steps, steps[-1])
     lengths = steps.copy()
     if (changes := np.abs(np.diff(steps)) > 0.15 * steps[1:]).any():
         median = pd.Series(steps).rolling(5).median()
@@ -95,7 +95,7 @@ def row_lengths(times: Floats) -> Floats:
             lengths = np.where(
                 steps > max(DAY / 2, 10 * np.quantile(steps, 0.95)), np.nan_to_num(usual, nan=1), steps
             )
-    return np.r_[lengths, lengths[-1]]
+    return np.append(lengths, lengths[-1])
 
 
 def _held(times: Floats, values: Floats, numbers: Integers) -> Curve:
@@ -151,15 +151,15 @@ def _to_utc(wall: Floats, zone_name: str) -> Floats:
 
 
 def likely_zone(time: Time, local: str) -> str:
-    """The zone of dates that state none: the scenario's, or its standard time if they ignore the clocks' changes."""
+    """For dates that state no zone: the scenario's, or its standard time if they ignore summer time."""
     standard = fixed_zone(standard_offset(local, as_index(time.seconds[:1]).year[0]))
     if time.kind != "dated":
         return standard
     wall = time.seconds if time.seconds[0] <= time.seconds[-1] else time.seconds[::-1]
-    utc = _to_utc(wall, local)
-    if np.isnan(utc).any():
-        return standard if (np.diff(wall) > 0).all() else local
-    # Rows that run on evenly through the autumn night have no second 02:00.
-    changes = np.flatnonzero(np.diff(utc - wall) > 0)
-    steps = np.diff(wall)[changes]
-    return standard if ((steps > 0) & (steps <= HOUR)).any() else local
+    utc, steps = _to_utc(wall, local), np.diff(wall)
+    is_autumn_change = np.diff(utc - wall) > 0
+    repeats = wall[1:][steps <= 0]
+    if any((np.abs(repeats - change) <= HOUR).any() for change in wall[1:][is_autumn_change]):
+        return local
+    runs_through_autumn = (is_autumn_change & (steps <= HOUR)).any()
+    return standard if runs_through_autumn or np.isnan(utc).any() else local

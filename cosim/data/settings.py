@@ -26,14 +26,14 @@ class ReadOptions(Settings):
 
     sheet: ColumnKey | None = None
     encoding: str | None = None
-    separator: str | None = Field(None, min_length=1, max_length=1)
+    separator: str | None = Field(default=None, min_length=1, max_length=1)
     decimal: Literal[".", ","] | None = None
     missing: Annotated[list[float | str] | None, BeforeValidator(_as_list)] = None
     time: Annotated[list[ColumnKey] | None, BeforeValidator(_as_list)] = None
     time_unit: Literal["ms", "s", "min", "h", "d"] | None = None
     time_format: str | None = None
     day_first: bool | None = None
-    step: float | None = Field(None, gt=0)
+    step: float | None = Field(default=None, gt=0)
     timezone: str | None = None
     label: Label | None = None
     repeat: bool | None = None
@@ -58,7 +58,7 @@ class _ColumnOptions(ReadOptions):
     column: ColumnKey | None = None
     unit: str | None = None
     kind: Literal["rate", "amount", "total"] | None = None
-    temperature_rise: float | None = Field(None, gt=0)
+    temperature_rise: float | None = Field(default=None, gt=0)
 
 
 class WeatherFile(_WeatherOptions):
@@ -87,11 +87,11 @@ def _inherited(owner: Settings, entry: Settings) -> dict[str, Any]:
 class WeatherSettings(_WeatherOptions):
     """A DWD test reference year, or files. With files, `region` still sets the climate of the profiles."""
 
-    region: int = Field(12, ge=1, le=15)
+    region: int = Field(default=12, ge=1, le=15)
     file: Annotated[list[WeatherFile] | None, BeforeValidator(_as_entries), Field(min_length=1)] = None
-    latitude: float | None = Field(None, ge=-90, le=90)
-    longitude: float | None = Field(None, ge=-180, le=180)
-    max_gap: float = Field(3 * 3600.0, ge=0)
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+    max_gap: float = Field(default=3 * 3600.0, ge=0)
 
     @model_validator(mode="after")
     def _whole_site(self) -> Self:
@@ -108,8 +108,8 @@ class Plane(Settings):
 
     tilt: float = Field(ge=0, le=180)
     azimuth: float = Field(ge=0, le=360)
-    iam: float = Field(0.0, ge=0, le=1)
-    albedo: float = Field(0.2, ge=0, le=1)
+    iam: float = Field(default=0.0, ge=0, le=1)
+    albedo: float = Field(default=0.2, ge=0, le=1)
 
 
 class InputSettings(_ColumnOptions):
@@ -119,16 +119,16 @@ class InputSettings(_ColumnOptions):
     weather: str | None = None
     plane: Plane | None = None
     profile: Literal["vdi4655-electricity", "vdi4655-hot-water"] | None = None
-    schedule: dict[str, float | str] | None = Field(None, min_length=1)
+    schedule: dict[str, float | str] | None = Field(default=None, min_length=1)
     file: Annotated[list[InputFile] | None, BeforeValidator(_as_entries), Field(min_length=1)] = None
 
-    persons: int = Field(4, ge=1, le=12)
+    persons: int = Field(default=4, ge=1, le=12)
     interpolate: bool = False
-    max_gap: float = Field(3 * 3600.0, ge=0)
+    max_gap: float = Field(default=3 * 3600.0, ge=0)
     scale: float = 1.0
-    annual_kwh: float | None = Field(None, ge=0)
+    annual_kwh: float | None = Field(default=None, ge=0)
     surcharge: float | str = 0.0
-    tax: float = Field(0.0, ge=0, lt=1)
+    tax: float = Field(default=0.0, ge=0, lt=1)
     to: str | None = None
 
     @field_validator("schedule")

@@ -33,7 +33,7 @@ class _Sun:
         fine = np.interp(np.arange(counts.sum() + 1), np.r_[0, counts.cumsum()], edges)
         middles = as_index(epoch + (fine[:-1] + fine[1:]) / 2).as_unit("ns").tz_localize("UTC")
         position = solarposition.ephemeris(middles, site.latitude, site.longitude)
-        extraterrestrial = irradiance.get_extra_radiation(middles.dayofyear.to_numpy())
+        extraterrestrial = irradiance.get_extra_radiation(middles.day_of_year.to_numpy())
         piece = np.repeat(np.arange(len(counts)), counts)
         return cls(
             fine, piece, position["zenith"].to_numpy(), position["azimuth"].to_numpy(), extraterrestrial
@@ -48,7 +48,7 @@ class _Sun:
 
 
 def global_and_diffuse(given: Mapping[str, Curve], site: Site, epoch: float) -> tuple[Curve, Curve, bool]:
-    """ghi and dhi from those of ghi, dhi, dni and bhi that each piece has, and whether any split was estimated."""
+    """ghi and dhi from whichever of ghi, dhi, dni and bhi a piece has; and whether a split was estimated."""
     lead = given["ghi" if "ghi" in given else "dhi"]
     nothing = np.full(len(lead.left), np.nan)
     ghi, dhi, dni, bhi = (
@@ -64,7 +64,7 @@ def global_and_diffuse(given: Mapping[str, Curve], site: Site, epoch: float) -> 
         ghi = np.where(np.isnan(ghi), dhi + bhi, ghi)
         dhi = np.where(np.isnan(dhi), ghi - bhi, dhi)
         estimated = bool((np.isnan(dhi) & (ghi > 0)).any())
-        days = as_index(epoch + lead.edges[:-1]).dayofyear.to_numpy()
+        days = as_index(epoch + lead.edges[:-1]).day_of_year.to_numpy()
         dhi = np.where(np.isnan(dhi), erbs(ghi, np.degrees(np.arccos(cosine)), days)["dhi"], dhi)
     ghi = ghi.clip(0)  # pyranometers read a little below zero at night
     dhi = np.minimum(dhi.clip(0), ghi)

@@ -46,6 +46,8 @@ class Time:
     zone_is_certain: bool = False
     # The format holds one year, which may stand for any other.
     stands_for_any_year: bool = False
+    # Indices of the rows whose offset from UTC was wrong, and was mended.
+    mended: tuple[int, ...] = ()
 
 
 @dataclass

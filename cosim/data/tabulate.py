@@ -1,6 +1,8 @@
 """From a sheet of cells to a table of numbers, units and times."""
 
 import re
+from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -25,75 +27,90 @@ def tabulate(sheet: Sheet, options: ReadOptions, format_name: str = "table") -> 
         found = find_time(sheet, table, options)
     except BadCell as bad:
         raise InputError(f"{sheet.path}, row {sheet.rows[bad.index]}: {bad}") from None
-    _take_units_from_column(sheet, table)
-    table.columns = [
-        column
-        for index, column in enumerate(table.columns)
-        if index not in found.used and _holds_numbers(sheet.cells[index], bool(sheet.headings[index]))
-    ]
+    drop_text_columns(sheet, table, also=found.used)
+    _take_unit_from_column(sheet, table)
     table.time, table.label, table.site = found.time, found.label, _site(sheet, table)
     if found.time and _has_months_of_several_years(found.time):
         table.time = dates.as_typical(found.time)
     table.notes += [found.note] if found.note else []
+    if found.time and (mended := found.time.mended):
+        table.notes.append(
+            f"{len(mended)} rows from row {sheet.rows[mended[0]]} have a stray offset from UTC "
+            "and were given their neighbours'"
+        )
     return table
 
 
-def _holds_numbers(cells: Cells, if_empty: bool = True) -> bool:
+def drop_text_columns(sheet: Sheet, table: Table, also: Collection[int] = ()) -> None:
+    """Leave out text, columns with neither heading nor values, and `also`, which counts from 0."""
+    table.columns = [
+        column
+        for index, (column, cells) in enumerate(zip(table.columns, sheet.cells, strict=True))
+        if index not in also
+        and holds_numbers(cells)
+        and (column.heading or column.fault or not np.isnan(column.values).all())
+    ]
+
+
+def holds_numbers(cells: Cells) -> bool:
     if not numbers.is_text(cells):
-        kind = cells.type
-        return any(
-            test(kind)
-            for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean, pa.types.is_decimal)
-        )
-    picked = numbers.sample(cells, 40)
-    return sum(map(numbers.is_number, picked)) >= len(picked) / 3 if picked else if_empty
+        kinds = (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean, pa.types.is_decimal)
+        return any(is_kind(cells.type) for is_kind in kinds)
+    picked = numbers.sample(cells, 30)
+    return sum(numbers.is_number(cell) and not dates.is_date(cell) for cell in picked) >= len(picked) / 3
 
 
 def parse_columns(sheet: Sheet, options: ReadOptions) -> list[Column]:
     """Every column of the sheet. A column that proves its decimal mark settles those that do not."""
-    numeric = [
-        _holds_numbers(cells)
-        and not (numbers.is_text(cells) and any(map(dates.is_date, numbers.sample(cells, 3))))
-        for cells in sheet.cells
-    ]
-    marks = [
-        options.decimal or (numbers.proven_mark(cells) if is_numeric and numbers.is_text(cells) else None)
-        for cells, is_numeric in zip(sheet.cells, numeric, strict=True)
-    ]
-    proven = {mark for mark in marks if mark}
+    numeric = {
+        index: numbers.bare_numbers(cells) for index, cells in enumerate(sheet.cells) if holds_numbers(cells)
+    }
+    marks = {
+        index: options.decimal or numbers.proven_mark(cells)
+        for index, (cells, _) in numeric.items()
+        if numbers.is_text(cells)
+    }
+    proven = set(marks.values()) - {None}
     common = proven.pop() if len(proven) == 1 else None
     columns = []
-    for index, (heading, cells) in enumerate(zip(sheet.headings, sheet.cells, strict=True)):
+    for index, heading in enumerate(sheet.headings):
         name, unit = split_heading(heading) if heading else (f"column {index + 1}", None)
-        below = sheet.units[index] if index < len(sheet.units) else ""
-        if below.strip("[]()- "):
-            # An unknown unit is kept, so that using the column says so.
-            unit = unit_cell(below) or unit or below.strip("[]() ")
-        column = Column(name, np.broadcast_to(np.nan, len(cells)), unit, index + 1, heading)
+        column = Column(name, np.broadcast_to(np.nan, len(sheet.rows)), unit, index + 1, heading)
+        columns.append(column)
         try:
-            if not numeric[index]:
+            if index not in numeric:
                 raise BadCell(0, "it holds text, not numbers.")
-            mark = marks[index] or common
-            if numbers.is_text(cells):
-                cells, own_unit = numbers.unit_in_cells(cells)
-                column.unit, mark = own_unit or unit, mark or numbers.likely_mark(cells, sheet.separator)
-            column.values = numbers.parse_numbers(cells, mark or ".", options.missing or ())
+            cells, in_cells = numeric[index]
+            column.unit = _best_unit(unit, sheet.units[index] if index < len(sheet.units) else "", in_cells)
+            mark = (
+                (marks[index] or common or numbers.likely_mark(cells, sheet.separator))
+                if index in marks
+                else "."
+            )
+            column.values = numbers.parse_numbers(cells, mark, options.missing or ())
         except BadCell as bad:
             column.fault = f"row {sheet.rows[bad.index]}, column {index + 1}: {bad}"
-        columns.append(column)
     return columns
 
 
-def _take_units_from_column(sheet: Sheet, table: Table) -> None:
-    """A column "unit" serves the column of values next to it."""
-    for index, cells in enumerate(sheet.cells):
-        if index and fold(sheet.headings[index]) in ("unit", "einheit") and numbers.is_text(cells):
-            served = next((c for c in table.columns[index - 1 :] if not c.fault), table.columns[index - 1])
+def _best_unit(in_heading: str | None, below: str, in_cells: str | None) -> str | None:
+    """A bare currency says less than a heading's "EUR/MWh". An unknown unit is kept for the message."""
+    nearest = in_cells or unit_cell(below)
+    if nearest == "EUR":
+        return in_heading or nearest
+    return nearest or in_heading or below.strip("[]()- ") or None
+
+
+def _take_unit_from_column(sheet: Sheet, table: Table) -> None:
+    """A column "unit" serves the nearest column of values."""
+    for position, (heading, cells) in enumerate(zip(sheet.headings, sheet.cells, strict=True), 1):
+        if fold(heading) in ("unit", "einheit") and numbers.is_text(cells) and table.columns:
+            served = min(table.columns, key=lambda column: abs((column.position or 0) - position))
             units = [text for text in cells.unique().to_pylist() if text]
             if len(units) == 1:
                 served.unit = served.unit or unit_cell(units[0]) or units[0]
             elif units:
-                served.fault = f"column {index + 1}: the unit changes from {units[0]!r} to {units[1]!r}."
+                served.fault = f"column {position}: the unit changes from {units[0]!r} to {units[1]!r}."
 
 
 def _has_months_of_several_years(time: Time) -> bool:
@@ -116,7 +133,7 @@ def _site(sheet: Sheet, table: Table) -> Site | None:
     for key, names in (("north", "latitude|lat|breitengrad"), ("east", "longitude|lon|long|längengrad")):
         named = re.compile(rf"\b(?:{names})\b(?: ?[(\[][^)\]]*[)\]])?", re.IGNORECASE)
         beside = re.compile(named.pattern + r"[\s:=,]*(-?\d+(?:[.,]\d+)?)(?:°? ?([SW])\b)?", re.IGNORECASE)
-        for row, below in zip(rows, rows[1:], strict=False):
+        for row, below in pairwise(rows):
             under = [
                 f"{name} {cell}" for name, cell in zip(row, below, strict=False) if named.fullmatch(name)
             ]

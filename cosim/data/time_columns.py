@@ -1,6 +1,7 @@
 """Which columns of a sheet tell the time, and what they say."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -102,9 +103,9 @@ def _from_parts(table: Table, chosen: list[int], in_order: bool) -> FoundTime | 
     return FoundTime(time, list(at.values()), "end" if seconds.max() == DAY and seconds.min() > 0 else None)
 
 
-def _mostly(cells: Cells, test: object) -> bool:
+def _mostly(cells: Cells, test: Callable[[str], object]) -> bool:
     picked = sample(cells, 20) if is_text(cells) else []
-    return callable(test) and sum(map(test, picked)) > len(picked) / 2
+    return sum(bool(test(cell)) for cell in picked) > len(picked) / 2
 
 
 def _from_text(sheet: Sheet, table: Table, chosen: list[int], options: ReadOptions) -> FoundTime | None:
@@ -129,6 +130,8 @@ def _from_text(sheet: Sheet, table: Table, chosen: list[int], options: ReadOptio
         )
 
     cells, telling = sheet.cells[dated[0]], dated[0]
+    if options.time is None and not clocks and _is_constant(cells):
+        return None
     if not is_text(cells):
         time = _from_timestamps(cells)
     elif clocks and all(re.fullmatch(r"[^:]*(00:00(:00)?)?", cell) for cell in sample(cells)):
@@ -150,6 +153,11 @@ def _from_text(sheet: Sheet, table: Table, chosen: list[int], options: ReadOptio
         time.seconds = time.seconds + HOUR * _complete(values)
         found.used, found.label = found.used + hours[:1], "end" if values.min() == 1 else None
     return found
+
+
+def _is_constant(cells: Cells) -> bool:
+    """As the date of a test is, which is not the time of its rows."""
+    return len(cells) > 2 and bool(pc.all(pc.equal(cells, cells[0])).as_py())
 
 
 def _joined(columns: list[Cells]) -> Cells:
@@ -191,6 +199,8 @@ def _from_numbers(sheet: Sheet, table: Table, chosen: list[int], options: ReadOp
     if not chosen or (options.time and len(chosen) > 1):
         return None
     column = table.columns[chosen[0]]
+    if options.time is None and _is_constant(sheet.cells[chosen[0]]):
+        return None
     if column.fault and not _mostly(sheet.cells[chosen[0]], re.compile(r"[-+\d.,eE]+$").match):
         dates.parse_dates(_joined([sheet.cells[chosen[0]]]))  # for its message on the spelling
     values = _complete(table.column(chosen[0] + 1).values)

@@ -74,7 +74,7 @@ def span(seconds: float) -> str:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Row i of the inputs covers model time `edges[i]` to `edges[i + 1]`. Model time 0 is Unix time `epoch`."""
+    """Row i covers model time `edges[i]` to `edges[i + 1]`. Model time 0 is Unix time `epoch`."""
 
     edges: Floats
     stop: float

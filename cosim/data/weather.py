@@ -65,7 +65,7 @@ class Weather:
 
     @cached_property
     def _sky(self) -> Sky:
-        """Each file that tells the global irradiance is split on its own, helped by files that tell only a part."""
+        """Each file with global irradiance is split on its own, helped by the files that hold only a part."""
         placed = [
             {name: self._placed(index, name) for name in quantities_in(table) if name in IRRADIANCES}
             for index, table in enumerate(self._tables)
@@ -87,8 +87,8 @@ class Weather:
             ghi, dhi, estimated = global_and_diffuse(given, site, self._timeline.epoch)
             if estimated:
                 self._notes.append(f"{path}: direct and diffuse irradiance were estimated from ghi (Erbs)")
-            # The file's own curve lies beneath, so that a refusal can say what the file covers.
-            totals.append((path, ghi if ghi.known.any() else placed[index].get("ghi", ghi)))
+            # The whole file lies beneath, so that a refusal can say what it covers.
+            totals.append((path, overlay([placed[index].get("ghi", ghi), ghi])))
             diffuses.append((path, dhi))
         ghi = self._complete(totals, "ghi", self._notes)
         assert site is not None

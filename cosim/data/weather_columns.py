@@ -26,9 +26,9 @@ QUANTITIES = {
         "degC",
         -90,
         60,
-        "tempair airtemperature drybulb drybulbtemperature t2m temperature2m tamb tambient ambienttemperature "
-        "ambienttemp outdoortemperature outsidetemperature toutdoor tair lufttemperatur aussentemperatur "
-        "temperature temperatur temp ta tout",
+        "tempair airtemperature drybulb drybulbtemperature t2m temperature2m tamb tambient "
+        "ambienttemperature ambienttemp outdoortemperature outsidetemperature toutdoor tair lufttemperatur "
+        "aussentemperatur temperature temperatur temp ta tout",
     ),
     "temp_dew": Quantity("degC", -90, 60, "tempdew dewpoint dewpointtemperature dewpoint2m taupunkt"),
     "relative_humidity": Quantity("%", 0, 110, "relativehumidity relativehumidity2m rh humidity luftfeuchte"),
@@ -74,8 +74,6 @@ def rename(table: Table, found: Mapping[str, Column]) -> None:
         for other in table.columns:
             if other.name == name and other is not column:
                 other.name = f"column {other.position}"
-        if column.heading.lower().endswith("(h)"):  # PVGIS's h is horizontal
-            column.unit = None
         column.name = name
         column.values = np.where(np.isin(column.values, _NO_VALUE), np.nan, column.values)
         in_hectopascals = name == "pressure" and not (column.values > 2000).any()
@@ -96,7 +94,7 @@ def map_columns(table: Table, mapping: Mapping[str, MappedColumn]) -> None:
 
 
 def in_standard_unit(table: Table, name: str) -> Floats:
-    """The values of a weather quantity in its unit. Irradiation over each row's interval becomes irradiance."""
+    """A weather quantity in its unit. Irradiation over each row's interval becomes irradiance."""
     column, target = table.column(name), QUANTITIES[name].unit
     unit = column.unit or target
     if name in IRRADIANCES and unit.split("/")[0].endswith(("J", "Wh")) and "h." not in unit and table.time:
@@ -126,7 +124,7 @@ def check_range(table: Table, name: str, values: Floats) -> None:
             f"{where}: {name} = {column.values[index]:g} {column.unit} is not plausible. {advice}"
         )
     length = float(np.ptp(table.time.seconds)) if table.time else 0.0
-    if name == "ghi" and length > 80_000 and 0 < np.nanmax(values) < 2:
+    if name == "ghi" and length > 80_000 and 0 < np.nanmax(values, initial=0) < 2:
         where = f"{table.path}, row {table.rows[np.nanargmax(values)]}"
         peak = f"ghi peaks at {np.nanmax(values):.3g} W/m2 in {span(length)}"
         raise InputError(f"{where}: {peak}, which is not plausible. {_unit_advice(column, 'kW/m2')}")

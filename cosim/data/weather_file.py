@@ -74,9 +74,8 @@ def settle_clock(table: Table, site: Site | None, local: str) -> TimedWeather:
     if best.label != labels[0]:
         notes.append(f"by the sun, its times mark the {best.label} of each interval (`label`)")
     if not time.zone and time.kind != "elapsed":
-        notes.append(
-            f"it states no time zone; {'' if offset is None else 'by the sun, '}{best.zone} was taken (`timezone`)"
-        )
+        reason = "" if offset is None else "by the sun, "
+        notes.append(f"it states no time zone; {reason}{best.zone} was taken (`timezone`)")
     if offset is not None and abs(offset) > _TOLERANCE:
         side = f"{span(round(abs(offset), -1))} {'after' if offset > 0 else 'before'}"
         notes.append(f"its sunshine centres {side} solar noon. Check `timezone`, `label` and `longitude`")

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -57,7 +58,7 @@ def _has_numbers(page: Any) -> bool:
 def _as_text(value: Any) -> str:
     if isinstance(value, float):
         # The exponent proves the point to be a decimal mark.
-        return repr(value) if "e" in repr(value) or value != value else f"{value!r}e0"
+        return repr(value) if "e" in repr(value) or not math.isfinite(value) else f"{value!r}e0"
     if isinstance(value, datetime):
         # A workbook keeps times as fractions of a day, and filling a column down adds up their error.
         nearest = (value + timedelta(seconds=0.5)).replace(microsecond=0)
@@ -77,7 +78,9 @@ def parquet_sheet(path: Path, raw: bytes) -> Sheet:
         limits.check_shape(path, file.metadata.num_rows, file.metadata.num_columns)
         data = file.read()
         stored = (data.schema.metadata or {}).values()
-        units = next((u for text in stored if text[:1] == b"{" and (u := json.loads(text).get("units"))), {})
+        units: dict[str, str] = next(
+            (u for text in stored if text[:1] == b"{" and (u := json.loads(text).get("units"))), {}
+        )
         cells = [column.combine_chunks() for column in data.columns]
         cells = [c.dictionary_decode() if pa.types.is_dictionary(c.type) else c for c in cells]
         row_of_units = [str(units.get(name) or "") for name in data.column_names]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 
 from cosim.data.formats import dwd
 from cosim.data.headings import fold, known_unit
@@ -22,10 +23,10 @@ def understand(sheet: Sheet, options: ReadOptions, container: str = "table") -> 
         table.label = "end"
         return table
     table = tabulate(sheet, options, container)
-    headings = " " + " ".join(map(fold, sheet.headings)) + " "
+    headings = [fold(heading) for heading in sheet.headings]
     if table.time is not None:
-        for pattern, describe in _DIALECTS:
-            if re.search(pattern, headings):
+        for patterns, describe in _DIALECTS:
+            if all(any(map(re.compile(pattern).fullmatch, headings)) for pattern in patterns.split()):
                 describe(table, sheet, table.time)
                 return table
         _take_zone_from_preamble(sheet, table.time)
@@ -37,7 +38,7 @@ def understand(sheet: Sheet, options: ReadOptions, container: str = "table") -> 
 
 def is_dhwcalc(text: str) -> bool:
     """DHWcalc writes nothing but whole litres an hour, right-aligned in six places."""
-    lines = [line for line in text[:7000].split("\n")[:-1] if line]
+    lines = [line.rstrip() for line in text[:7000].split("\n")[:-1] if line.strip()]
     return (
         len(lines) >= 24
         and "     0" in lines
@@ -46,20 +47,19 @@ def is_dhwcalc(text: str) -> bool:
 
 
 def _is_trnsys(sheet: Sheet) -> bool:
-    if fold(sheet.headings[0]) != "time" or not len(sheet.rows):
+    times = [
+        cells for heading, cells in zip(sheet.headings, sheet.cells, strict=True) if fold(heading) == "time"
+    ]
+    if not times or not len(sheet.rows):
         return False
-    in_fortran_spelling = re.fullmatch(
-        r"\+\d[.,]\d{7,}E[-+]\d+", str(sheet.cells[0][0].as_py()), re.IGNORECASE
-    )
+    in_fortran_spelling = re.fullmatch(r"\+\d[.,]\d{7,}E[-+]\d+", str(times[0][0]), re.IGNORECASE)
     return bool(in_fortran_spelling) or sheet.path.suffix.lower() in (".prt", ".plt")
 
 
 def _take_zone_from_preamble(sheet: Sheet, time: Time) -> None:
     """Open-Meteo and the NSRDB state their offset from UTC, beside or under its name."""
     rows = [*sheet.preamble, []]
-    pairs = [
-        pair for row, below in zip(rows, rows[1:], strict=False) for pair in zip(row, below, strict=False)
-    ]
+    pairs = [pair for row, below in pairwise(rows) for pair in zip(row, below, strict=False)]
     for name, value in [*pairs, *(row[:2] for row in rows if len(row) > 1)]:
         seconds = {"utcoffsetseconds": 1.0, "timezone": HOUR}.get(fold(name))
         if (
@@ -71,7 +71,7 @@ def _take_zone_from_preamble(sheet: Sheet, time: Time) -> None:
 
 
 def _pvgis(table: Table, sheet: Sheet, time: Time) -> None:
-    """UTC. Irradiance is a satellite's snapshot, a stated time after the hour, and stands for the hour around it."""
+    """UTC. Irradiance is a snapshot at a stated time after the hour, and stands for the hour around it."""
     table.format, table.label, time.zone = "PVGIS", "instant", "UTC"
     preamble = "\n".join(",".join(row) for row in sheet.preamble)
     offset = re.search(r"irradiance.time.offset[^\d\n-]*(-?\d+(?:[.,]\d+)?)", preamble, re.IGNORECASE)
@@ -108,14 +108,14 @@ def _named(name: str) -> Callable[[Table, Sheet, Time], None]:
     return describe
 
 
-# Patterns over the folded headings, joined by spaces.
+# Each of a dialect's patterns must fit one of the folded headings.
 _DIALECTS: list[tuple[str, Callable[[Table, Sheet, Time], None]]] = [
-    (r" mm dd hh .*\bt .*\bb d ", dwd.reference_year),
-    (r" messdatum ", dwd.station_file),
-    (r"^ time(utc)? (?=.*\bt2m )(?=.*\bws10m )", _pvgis),
-    (r"^ (datumvon datumbis|startdate enddate|datum anfang ende) .*(auflosung|resolution)", _smard),
-    (r"^ mtu(cet|utc|eet|wet)", _entsoe),
-    (r"^ \w+timestep time ", _load_profile_generator),
-    (r"(?=.* marketprice )(?=.* starttimestamp )", _named("aWATTar")),
-    (r"^ (datum|date)(mez|mesz|gmt|utc|cet).* dayahead", _named("energy-charts")),
+    ("mm dd hh t b d", dwd.reference_year),
+    ("messdatum", dwd.station_file),
+    ("time(utc)? t2m ws10m", _pvgis),
+    ("datumvon|startdate|anfang .*(auflosung|resolution).*", _smard),
+    ("mtu(cet|utc|eet|wet).*", _entsoe),
+    (".+timestep time", _load_profile_generator),
+    ("marketprice starttimestamp", _named("aWATTar")),
+    ("(datum|date)(mez|mesz|gmt|utc|cet).* dayahead.*", _named("energy-charts")),
 ]

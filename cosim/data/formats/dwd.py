@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from cosim.data.curve import Floats
+from cosim.data.headings import fold
 from cosim.data.layout import Sheet
 from cosim.data.solar_time import solar_time_ahead
 from cosim.data.table import Column, Site, Table, Time
@@ -22,7 +23,7 @@ _TRY_COLUMNS = {
     "d": ("dhi", "W/m2"),
 }
 _STATION_COLUMNS = {
-    heading: (name, unit)
+    fold(heading): (name, unit)
     for name, unit, headings in (
         ("temp_air", "degC", "tt_tu tt_10 tt"),
         ("temp_dew", "degC", "td td_10"),
@@ -40,8 +41,8 @@ _STATION_COLUMNS = {
 def _name_columns(table: Table, known: dict[str, tuple[str, str]]) -> dict[str, Column]:
     found = {}
     for column in table.columns:
-        if column.heading.lower() in known:
-            name, column.unit = known[column.heading.lower()]
+        if fold(column.name) in known:
+            name, column.unit = known[fold(column.name)]
             column.label = "end" if name in IRRADIANCES else "instant"
             found[name] = column
     rename(table, found)
@@ -93,7 +94,7 @@ def _solar_time_shift(table: Table, time: Time, site: Site) -> Floats:
 
 
 def _from_lambert(easting: float, northing: float) -> Site:
-    """Coordinates of a point in ETRS89 Lambert conformal conic (EPSG:3034), by Snyder's equations 15-7 to 15-11."""
+    """The inverse of the ETRS89 Lambert conformal conic projection (EPSG:3034), on the GRS80 ellipsoid."""
     radius, eccentricity = 6378137.0, 0.0818191910428
 
     def flattening(latitude: float) -> float:

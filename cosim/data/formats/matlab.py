@@ -61,7 +61,7 @@ def _texts(characters: Any) -> list[str]:
 
 
 def _simulation_result(path: Path, content: dict[str, Any]) -> Table:
-    """`dataInfo` gives each name a matrix (1 constants, 2 trajectories) and a column, negative for minus it."""
+    """`dataInfo` gives each name a matrix (1 constants, 2 trajectories) and a column with a sign."""
     transposed = "binTrans" in _texts(content["Aclass"])
     matrices = {key: value.T if transposed else value for key, value in content.items() if key[0] != "_"}
     trajectories = matrices["data_2"].astype(np.float64)

@@ -91,7 +91,8 @@ def _as_weather(table: Table, time: Time, location: str, head: str) -> None:
         table.time = Time(
             time.seconds + new_year(int(stated[1])), "dated", time.zone, stands_for_any_year=True
         )
-    found = {name: table.find(position) for name, position in _WEATHER_POSITIONS.items()}
+    at = {column.position: column for column in table.columns}
+    found = {name: at[position] for name, position in _WEATHER_POSITIONS.items() if position in at}
     rename(table, found)
     table.columns = list(found.values())
     for name in found.keys() - IRRADIANCES:
@@ -115,7 +116,9 @@ def read_reference_result(path: Path, text: str) -> Table:
     if odd := [name for name, values in series.items() if len(values) not in (2, count)]:
         raise InputError(f"{path}: {odd[0]} has {len(series[odd[0]])} values, where others have {count}.")
     columns = [
-        Column(name, values if len(values) == count else np.linspace(*values, count), None, position)
+        Column(
+            name, values if len(values) == count else np.linspace(values[0], values[1], count), None, position
+        )
         for position, (name, values) in enumerate(series.items(), 2)
     ]
     time = Time(times if len(times) == count else np.linspace(times[0], times[-1], count), "elapsed")
