@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 
 import fmpy
-from fmpy.fmi2 import FMU2Slave
 from libcosimpy.CosimEnums import CosimVariableType
 from libcosimpy.CosimExecution import CosimExecution
 from libcosimpy.CosimLogging import CosimLogLevel, log_output_level
@@ -26,7 +25,8 @@ from cosim.master import FmuSettings, Session, System
 
 # Its output changes at every step, so that no master can skip setting the next FMU's input.
 MODEL = "model Relay input Real u; output Real y; equation y = 0.5 * u + time; end Relay;"
-STEPS, ROUNDS = 20_000, 5
+# Many short rounds, taken in turn, so that each case meets a moment in which nothing else runs.
+STEPS, ROUNDS = 1000, 60
 
 
 def trivial_fmu() -> Path:
@@ -71,7 +71,6 @@ def fmpy_loop(file: Path) -> float:
     fmu = read_fmu(file)
     u, y = ([fmu.variables[name].reference] for name in "uy")
     first, second = (fmpy.instantiate_fmu(str(fmu.folder), fmu.details, "CoSimulation") for _ in range(2))
-    slave: FMU2Slave
     for slave in (first, second):
         slave.setupExperiment()
         slave.enterInitializationMode()
@@ -108,16 +107,17 @@ def main() -> None:
         "libcosimpy, 2 FMUs": partial(libcosim, file),
         "FMPy loop, 2 FMUs": partial(fmpy_loop, file),
         "home-cosim, 50 FMUs": partial(ours, file, 50, STEPS // 25),
-        "home-cosim, 2 isolated FMUs": partial(ours, file, 2, STEPS // 20, isolate=True),
     }
     rounds = [[case() for case in cases.values()] for _ in range(ROUNDS)]
     best = [min(times) for times in zip(*rounds, strict=True)]
     print(f"A step of chained trivial FMUs, recording included (best of {ROUNDS} rounds):")
     for name, cost in zip(cases, best, strict=True):
         print(f"  {name:30} {cost:8.1f} µs")
+    isolated = min(ours(file, 2, isolate=True) for _ in range(3))
+    print(f"  {'home-cosim, 2 isolated FMUs':30} {isolated:8.1f} µs (best of 3)")
     print(f"Share of libcosimpy's step: {best[0] / best[1]:.2f}")
     print(f"For each FMU: {best[0] / 2:.2f} µs of 2, {best[3] / 50:.2f} µs of 50")
-    (short_peak, short_table), (long_peak, long_table) = memory(file, STEPS), memory(file, 10 * STEPS)
+    (short_peak, short_table), (long_peak, long_table) = memory(file, 10_000), memory(file, 100_000)
     print(
         f"Ten times the steps: the peak grows by {(long_peak - short_peak) / 1e6:.2f} MB, "
         f"the recorded columns by {(long_table - short_table) / 1e6:.2f} MB"
