@@ -1,6 +1,12 @@
 """The plant left to its local control loops."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from cosim.errors import InputError
+
+if TYPE_CHECKING:
+    from cosim.master import Context
 
 
 class StatusQuo:
@@ -8,6 +14,15 @@ class StatusQuo:
 
     def __init__(self, fuel_cell_power: float | None = None) -> None:
         self._commands = {} if fuel_cell_power is None else {"fuel_cell_power": fuel_cell_power}
+
+    def start(self, context: "Context") -> None:
+        for name, value in self._commands.items():
+            if (limits := context.commands.get(name)) is None:
+                raise InputError(f"controller.{name} is set, but this plant has no such command.")
+            if not limits.minimum <= value <= limits.maximum:
+                raise InputError(
+                    f"controller.{name} is {value:g}, outside {limits.minimum:g} to {limits.maximum:g}."
+                )
 
     def step(self, seen: Mapping[str, float]) -> dict[str, float]:
         return dict(self._commands)

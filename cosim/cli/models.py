@@ -56,6 +56,8 @@ def export(
         with terminal.progress_bar(f"Exporting {model}"):
             written = [cosim.export_ssp(model, output, set=assigned(assignments))]
     else:
+        if source is None and model.endswith(".mo"):
+            source, model = Path(model), Path(model).stem
         target = output or Path(f"{model.rpartition('.')[2]}.fmu")
         with terminal.progress_bar(f"Exporting {model}"):
             written = [

@@ -35,6 +35,9 @@ _FILES = (
     "report.html",
     "summary.csv",
     _COUPLING_ERROR,
+    "metrics.json",
+    "parameters.toml",
+    "resolved.toml",
 )
 
 Destination = str | PathLike[str] | bool | None
@@ -74,7 +77,7 @@ def save_result(result: Result, folder: Path, csv: bool = False) -> Result:
     """An unfinished run goes into `partial/` if the folder holds anything finished."""
     if result.status != COMPLETE and _holds_finished_work(folder):
         folder = folder / PARTIAL
-    with _replacing_files(folder, last=RUN) as draft:
+    with replacing_files(folder, last=RUN) as draft:
         formats.write_parquet(draft / "results.parquet", result.series, result.units)
         if csv:
             formats.write_csv(draft / "results.csv", result.series)
@@ -94,7 +97,7 @@ def save_result(result: Result, folder: Path, csv: bool = False) -> Result:
 
 def save_comparison(comparison: Comparison, folder: Path) -> Comparison:
     """Its runs are in their folders already."""
-    with _replacing_files(folder, last=COMPARISON) as draft:
+    with replacing_files(folder, last=COMPARISON) as draft:
         formats.write_csv(draft / "summary.csv", comparison.kpis.T.rename_axis("controller"))
         (draft / "report.html").write_text(comparison_report(comparison), encoding="utf-8")
         formats.write_json(draft / COMPARISON, {"format": formats.FORMAT, "runs": list(comparison.results)})
@@ -149,7 +152,7 @@ def _obstacle(folder: Path, identity: Identity) -> str | None:
 
 
 @contextmanager
-def _replacing_files(folder: Path, last: str) -> Iterator[Path]:
+def replacing_files(folder: Path, last: str) -> Iterator[Path]:
     """The record goes first and comes back last, so that it never vouches for another run's files."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -164,6 +167,9 @@ def _replacing_files(folder: Path, last: str) -> Iterator[Path]:
                 file.replace(folder / file.name)
     except OSError as error:
         raise RunError(f"Cannot write the results to {folder}: {error.strerror or error}.") from error
+
+
+_replacing_files = replacing_files
 
 
 def _checkpoints_in(folder: Path) -> list[Path]:

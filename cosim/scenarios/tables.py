@@ -75,6 +75,8 @@ def _complaint(model: type[BaseModel], place: Place, problem: Mapping[str, Any])
         for part in place[:-1]:
             parent = _inner(parent, part)
         near = suggest(str(place[-1]), _keys(parent))
+        if not near and len(place) == 1 and "parameters" in _keys(model):
+            near = " A model's parameter goes under [parameters], or in --set as parameters.NAME."
         is_misplaced = len(place) == 1 or (len(place) == 2 and not near.startswith(" Did"))
         return f"unknown key {key!r}.{(is_misplaced and _elsewhere(model, place[-1])) or near}"
     if problem["type"] == "missing":

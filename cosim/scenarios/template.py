@@ -2,6 +2,7 @@
 
 import json
 import os
+import textwrap
 from os import PathLike
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def _template(source: str | PathLike[str], base: str) -> str:
         lines += [_entry(name, choice, ", ".join(options[name])) for name, choice in scenario.plant.items()]
     lines += [
         "",
-        "[parameters]  # any parameter of the model, in its declared unit or with one",
+        "[parameters]  # any parameter of the model, in its declared unit or with one, such as",
         '# "tank.V" = "2500 L"',
     ]
     if scenario.inputs:
@@ -60,7 +61,7 @@ def _template(source: str | PathLike[str], base: str) -> str:
             "# [weather]",
             '# file = "site.epw"  # EPW, TMY3, PVGIS, DWD, .mos or a table',
             "",
-            f"# The inputs: {', '.join(scenario.inputs)}",
+            *textwrap.wrap(f"# The inputs: {', '.join(scenario.inputs)}", 100, subsequent_indent="# "),
             f"# [inputs.{from_files[0]}]",
             '# file = "meter.csv"',
             "# column = 2  # a name, or a position counted from 1",

@@ -2,11 +2,12 @@
 
 import re
 import tomllib
+import warnings
 from pathlib import Path
 from typing import Any
 
 from cosim.errors import InputError
-from cosim.files import read_text
+from cosim.files import decode, read_bytes
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -26,10 +27,17 @@ _HINTS = {
 
 
 def read_toml(path: Path) -> Table:
+    raw = read_bytes(path, MAX_BYTES)
+    text = decode(raw).replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii() and text == raw.decode("cp1252", errors="replace").replace("\r\n", "\n"):
+        warnings.warn(
+            f"{path} was read as Windows-1252. If its letters come out wrong, save it as UTF-8.",
+            stacklevel=2,
+        )
+    if not text.strip():
+        raise InputError(f"{path} is empty.")
     # Text copied from a web page brings no-break spaces, which look like spaces and are not TOML.
-    text = re.sub(
-        r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda match: match[1] or " ", read_text(path, MAX_BYTES)
-    )
+    text = re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda match: match[1] or " ", text)
     try:
         return _parse(text, str(path))
     except tomllib.TOMLDecodeError as error:

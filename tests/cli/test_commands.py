@@ -63,7 +63,7 @@ def test_list_names_scenarios_controllers_and_models(command):
 
 def test_export_and_inspect_a_model(command):
     Path("Lag.mo").write_text(LAG)
-    assert command("export Lag --source Lag.mo --fmi 3 --set k=4")[0] == 0
+    assert command("export Lag.mo --fmi 3 --set k=4")[0] == 0
     facts = json.loads(command("inspect Lag.fmu --json")[1])
     assert (facts["fmi_version"], facts["variables"]["k"]["start"]) == ("3.0", 4)
     assert "co-simulation" in command("inspect Lag.fmu")[1]
@@ -86,6 +86,8 @@ def test_inspect_a_data_file(command):
         ("run combi-house --set parameters.tank.V=-1", "tank.V"),
         ("run combi-house --set parameters.tank.Vv=1", "'tank.V'"),
         ("run combi-house --set controller.fuel_cell_pwer=1", "'fuel_cell_power'"),
+        ("run combi-house --set controller.fuel_cell_power=100", "500 to 2000"),
+        ("run combi-house --set tank.V=3", "[parameters]"),
         ("run combi-house --days 0", "--days"),
         ("run combi-house --start tomorrow", "2022-12-01"),
         ("run combi-house --dais 1", "--days"),

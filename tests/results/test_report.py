@@ -65,7 +65,8 @@ def unpacked(text):
 
 def test_the_charts_hold_the_runs_numbers(scenario):
     charts = charts_in(cosim.run(scenario, "a", out="out").folder)
-    plot, field = charts["panels"]
+    plot, commands, field = charts["panels"]
+    assert unpacked(commands["lines"][0]["values"])[0] == 1000
     assert unpacked(plot["lines"][0]["values"]).tolist() == [2000] * 25
     assert [unpacked(layer)[0] for layer in field["layers"]] == pytest.approx([1, 2, 10])
     assert [tuple(flow.values()) for flow in charts["flows"]] == [("Sun", "Store", 24), ("Grid", "Store", 6)]

@@ -120,11 +120,17 @@ def test_the_resolved_file_says_the_same_and_refuses_another_choice(base, tmp_pa
         load_scenario(resolved, set={"plant.size": "small"})
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_files_from_notepad(base, encoding):
     expected = load_scenario(base)
     base.write_bytes(BASE.replace("\n", "\r\n").encode(encoding))
     assert load_scenario(base) == expected
+
+
+def test_a_legacy_code_page_is_read_with_a_warning(base):
+    base.write_bytes(BASE.encode("cp1252"))
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert load_scenario(base).description == "Größe"
 
 
 @pytest.mark.parametrize(
