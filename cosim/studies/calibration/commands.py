@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cosim.results import formats
-from cosim.results.folder import Destination
+from cosim.results.folder import Destination, choose_folder
 from cosim.results.result import COMPLETE
 from cosim.studies.calibration import saving
 from cosim.studies.calibration.experiment import Experiment, prepare_experiments
@@ -39,7 +39,7 @@ def validate(
     """
     began = time.perf_counter()
     loaded = load_study(study, set or {})
-    folder = saving.choose(out, loaded, "validate", force)
+    folder = choose_folder(out, f"{loaded.name}-validate", loaded.fingerprint("validate"), force)
     experiments = prepare_experiments(loaded)
     thresholds = checked_thresholds(loaded.thresholds, experiments)
     result = _compare(loaded, "validate", experiments, [{}] * len(experiments), thresholds)
@@ -61,7 +61,7 @@ def calibrate(
 
     began = time.perf_counter()
     loaded = load_study(study, {**(set or {}), **({} if seed is None else {"seed": seed})})
-    folder = saving.choose(out, loaded, "calibrate", force)
+    folder = choose_folder(out, f"{loaded.name}-calibrate", loaded.fingerprint("calibrate"), force)
     experiments = prepare_experiments(loaded)
     thresholds = checked_thresholds(loaded.thresholds, experiments)
     unknowns = find_unknowns(loaded, experiments)

@@ -73,7 +73,7 @@ def _prepare(name: str, settings: ExperimentSettings, model: FmuSettings) -> Exp
         compared = data.chosen(settings.where or True)
     with about("hold_out"):
         held_out = data.chosen(settings.hold_out)
-    complete = np.isfinite([np.zeros(len(compared)), *inputs.values()]).all(axis=0)
+    complete = np.isfinite(sum(inputs.values(), np.zeros(len(compared))))
     kept = _kept_rows(settings, data, complete, compared)
     measured = np.column_stack(list(outputs.values()))
     measured[~(complete & compared)] = np.nan

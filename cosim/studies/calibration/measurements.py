@@ -104,7 +104,7 @@ class Measurements:
         if isinstance(choice, bool):
             return np.full(count, choice)
         if isinstance(choice, str):
-            return np.nan_to_num(self._evaluate(choice)) != 0
+            return np.nan_to_num(self._evaluate(choice)).astype(bool)
         first, last = (number if number >= 0 else count + 1 + number for number in choice)
         if not 1 <= first <= last <= count:
             raise InputError(

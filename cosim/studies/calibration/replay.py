@@ -16,7 +16,7 @@ from cosim.master import FmuSettings
 MAX_STEPS = 2_000_000
 _FIRST_WAIT = 3600.0  # s; longer than the start-up delays of a home's plant
 _FIRST_WAIT_STEPS = 100
-_DOUBLINGS = 15
+_WAITS = 14  # each twice as long as the one before
 _AT_REST = 1e-6
 
 
@@ -41,7 +41,8 @@ class Rig:
         try:
             instance.enter_initialisation(start, stop)
             instance.exit_initialisation()
-            yield instance, instance.writer(self.inputs), instance.reader(self.outputs)
+            write = instance.writer([each for each in self.inputs if each.causality == "input"])
+            yield instance, write, instance.reader(self.outputs)
         finally:
             instance.close()
 
@@ -113,40 +114,40 @@ class OperatingPoints:
     """Each row's inputs are held until the outputs rest, or for `settle` seconds from a fresh start."""
 
     def __init__(self, rig: Rig, inputs: Sequence[Floats], file_rows: Integers, settle: float | None) -> None:
-        self._rig, self._file_rows, self._settle = rig, file_rows, settle
-        self._points = np.reshape(inputs, (len(inputs), len(file_rows))).T.tolist()
-        self._restarts = settle is not None or any(each.causality != "input" for each in rig.inputs)
+        self._rig, self._file_rows = rig, file_rows
+        self._points = np.reshape(inputs, (len(inputs), len(file_rows))).T
+        self._restarts_always = settle is not None
+        self._is_input = np.array([each.causality == "input" for each in rig.inputs], dtype=bool)
         # A foreign FMU may hide its states, and may compute nothing until it is stepped.
         is_static = rig.settings.model is not None and not rig.setup.fmu.details.numberOfContinuousStates
-        first = _FIRST_WAIT_STEPS * rig.step if rig.step else _FIRST_WAIT
         if settle is not None:
             waits = np.array([settle])
+        elif is_static:
+            waits = np.array([rig.step or 1.0])  # it takes a step to check the model's asserts
         else:
-            waits = first * 2.0 ** np.arange(0 if is_static else _DOUBLINGS - 1)
-        self._waits = list(zip(waits.tolist(), rig.steps_in(waits).tolist(), strict=True))
+            waits = (_FIRST_WAIT_STEPS * rig.step if rig.step else _FIRST_WAIT) * 2.0 ** np.arange(_WAITS)
+        self._waits: list[tuple[float, int]] = list(
+            zip(waits.tolist(), rig.steps_in(waits).tolist(), strict=True)
+        )
         self._longest = float(waits.sum()) or 1.0
 
     def __call__(self, parameters: Mapping[str, float], wanted: Integers) -> Floats:
         """The outputs, a line for each of the `wanted` rows, which count from 0."""
-        rows = wanted.tolist()
+        points = self._points[wanted]
+        # A row that changes a parameter needs a new start. The others go on from the row before.
+        restarts = np.diff(points[:, ~self._is_input], axis=0).any(axis=1) | self._restarts_always
         outputs: list[Any] = []
         try:
-            for run in ([row] for row in rows) if self._restarts else [rows]:
+            for run in np.split(points, np.flatnonzero(restarts) + 1):
                 stop = len(run) * self._longest
-                with self._rig.started(parameters, self._points[run[0]], 0.0, stop) as (
-                    instance,
-                    write,
-                    read,
-                ):
+                with self._rig.started(parameters, run[0].tolist(), 0.0, stop) as (instance, write, read):
                     time = 0.0
-                    for row in run:
-                        if not self._restarts:
-                            write(self._points[row])
-                        if self._waits:
-                            time = self._wait(instance, read, time)
+                    for inputs in run[:, self._is_input].tolist():
+                        write(inputs)
+                        time = self._wait(instance, read, time)
                         outputs.append(read())
         except RunError as error:
-            row = self._file_rows[rows[min(len(outputs), len(rows) - 1)]]
+            row = self._file_rows[wanted[min(len(outputs), len(wanted) - 1)]]
             raise RunError(f"At the operating point in row {row}: {error}") from error
         return np.array(outputs, dtype=float)
 
@@ -156,8 +157,10 @@ class OperatingPoints:
             for index in range(count):
                 instance.step(time + index * wait / count, wait / count)
             time += wait
+            if len(self._waits) == 1:
+                return time
             now = read()
-            if self._settle is not None or (before and not (moving := self._moving(before, now))):
+            if before and not (moving := self._moving(before, now)):
                 return time
             before = now
         raise RunError(

@@ -8,9 +8,8 @@ from typing import Any
 
 import tomlkit
 
-from cosim.errors import InputError
 from cosim.results import formats
-from cosim.results.folder import RUN, Destination, _replacing_files, choose_folder
+from cosim.results.folder import RUN, replacing_files
 from cosim.studies.calibration.experiment import Experiment
 from cosim.studies.calibration.metrics import LABELS
 from cosim.studies.calibration.report import report
@@ -18,31 +17,15 @@ from cosim.studies.calibration.result import Validation
 from cosim.studies.calibration.study import Study
 from cosim.studies.calibration.unknowns import Unknown
 
-_METRICS, _PARAMETERS, _STUDY = "metrics.json", "parameters.toml", "resolved.toml"
-
-
-def choose(out: Destination, study: Study, command: str, force: bool) -> Path | None:
-    folder = choose_folder(out, f"{study.name}-{command}", study.fingerprint(command), force)
-    if folder and not force and not (folder / RUN).exists():
-        for name in (_METRICS, _PARAMETERS, _STUDY):
-            if (folder / name).exists():
-                raise InputError(
-                    f"{folder} already holds {name}. "
-                    "Choose another folder with --out, or overwrite with --force."
-                )
-    return folder
-
 
 def save(result: Validation, study: Study, experiments: Sequence[Experiment], folder: Path) -> Validation:
-    with _replacing_files(folder, last=RUN) as draft:
-        formats.write_json(draft / _METRICS, _json_ready(_metrics(result)))
+    with replacing_files(folder, last=RUN) as draft:
+        formats.write_json(draft / "metrics.json", _json_ready(_metrics(result)))
         formats.write_csv(draft / "results.csv", result.series.set_index("experiment"))
         (draft / "report.html").write_text(report(result, study, experiments), encoding="utf-8")
-        (draft / _STUDY).write_text(tomlkit.dumps(study.to_table()), encoding="utf-8")
+        (draft / "resolved.toml").write_text(tomlkit.dumps(study.to_table()), encoding="utf-8")
         if result.parameters_toml:
-            (draft / _PARAMETERS).write_text(result.parameters_toml, encoding="utf-8")
-        elif (folder / _METRICS).exists():
-            (folder / _PARAMETERS).unlink(missing_ok=True)
+            (draft / "parameters.toml").write_text(result.parameters_toml, encoding="utf-8")
         formats.write_json(draft / RUN, result.info)
     return replace(result, folder=folder)
 
@@ -63,17 +46,16 @@ def parameters_block(fitted: Mapping[Unknown, float], prefix: str) -> str:
 
 
 def with_values(study: Study, fitted: Mapping[Unknown, float]) -> Study:
-    """The study with the fitted values as its parameters."""
+    """The study with the fitted values as its parameters. Where [initial] read one, that was only a guess."""
     table = study.to_table()
+    experiments = table.get("experiments", {})
+    if experiments and (shared := table.pop("initial", None)):
+        for each in experiments.values():
+            each["initial"] = shared | each.get("initial", {})
     for unknown, value in fitted.items():
-        owner = table if unknown.experiment is None else table["experiments"][unknown.experiment]
+        owner = table if unknown.experiment is None else experiments[unknown.experiment]
         owner.setdefault("parameters", {})[unknown.variable.name] = value
-        # What [initial] read was only the first guess.
-        for each in table.get("experiments", {}).values():
-            each["initial"] = table.get("initial", {}) | each.get("initial", {})
-        if "experiments" in table:
-            table.pop("initial", None)
-        for each in [owner, *table.get("experiments", {}).values()] if owner is table else [owner]:
+        for each in (table, *experiments.values()) if owner is table else (owner,):
             each.get("initial", {}).pop(unknown.variable.name, None)
     return Study.model_validate(table)
 

@@ -1,7 +1,7 @@
 """Bounded least squares from several starts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -14,6 +14,7 @@ from cosim.studies.calibration.study import CalibrationSettings
 _DRAWS_PER_START = 10
 _DIFFERENCE_STEP = 1e-5
 _COARSE, _FINE = 1e-4, 1e-9  # the relative gain at which a start ends, and the last descent from the best
+_DAMPING = 1e-6
 _SAME_MINIMUM = 0.01
 _NEGLIGIBLE_ERROR = 1e-6
 
@@ -49,7 +50,14 @@ def search(
         show(len(minima), len(starts) + 1)
     lowest = min(minima, key=lambda minimum: minimum.error)
     agreeing = sum(each.error <= (1 + _SAME_MINIMUM) * lowest.error + _NEGLIGIBLE_ERROR for each in minima)
-    return Search(_descend(problem, lowest.position, settings.iterations, _FINE), len(minima), agreeing)
+    best = _descend(problem, lowest.position, settings.iterations, _FINE)
+    # scipy stays strictly inside the bounds, and would report 1e-15 for 0.
+    snapped = np.where(
+        np.minimum(best.position, 1 - best.position) < 1e-9, best.position.round(), best.position
+    )
+    if root_mean_square(problem.residuals(snapped)) <= (1 + _NEGLIGIBLE_ERROR) * best.error:
+        best = replace(best, position=snapped)
+    return Search(best, len(minima), agreeing)
 
 
 def root_mean_square(residuals: Floats) -> float:
@@ -67,15 +75,17 @@ def _starts(problem: Problem, count: int, random: np.random.Generator) -> list[F
 
 
 def _descend(problem: Problem, start: Floats, iterations: int, tolerance: float) -> Minimum:
+    # Without full rank scipy takes full steps in directions that have no effect. These rows stop that.
+    damping = _DAMPING * np.eye(len(start))
     # scipy sizes its first step by the start's distance from zero, so the search runs from 1 to 2.
     found = least_squares(
-        lambda shifted: problem.residuals(shifted - 1),
+        lambda shifted: np.r_[problem.residuals(shifted - 1), 0 * start],
         start + 1,
-        lambda shifted: problem.jacobian(shifted - 1, _DIFFERENCE_STEP),
+        lambda shifted: np.r_[problem.jacobian(shifted - 1, _DIFFERENCE_STEP), damping],
         bounds=(1, 2),
         ftol=tolerance,
         xtol=1e-10,
         gtol=1e-12,
         max_nfev=iterations,
     )
-    return Minimum(found.x - 1, root_mean_square(found.fun), found.status > 0)
+    return Minimum(found.x - 1, root_mean_square(found.fun[: problem.size]), found.status > 0)

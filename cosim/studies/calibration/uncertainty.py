@@ -46,8 +46,8 @@ def estimate(problem: Problem, position: Floats) -> Estimates:
             {
                 "value": unknown.value_at(at),
                 "std_error": sigma * unknown.slope_at(at),
-                "low": unknown.value_at(np.maximum(at - half, 0)),
-                "high": unknown.value_at(np.minimum(at + half, 1)),
+                "low": unknown.value_at(at - half),
+                "high": unknown.value_at(at + half),
                 "unit": unknown.variable.unit,
                 "start": unknown.start,
                 "lower_bound": unknown.lower,

@@ -26,6 +26,8 @@ class Unknown:
         return self.variable.name if self.experiment is None else f"{self.experiment}:{self.variable.name}"
 
     def value_at(self, position: float) -> float:
+        if position <= 0 or position >= 1:
+            return self.lower if position <= 0 else self.upper
         if self.is_log:
             value = self.lower * math.exp(position * math.log(self.upper / self.lower))
         else:
@@ -55,7 +57,9 @@ def find_unknowns(study: Study, experiments: Sequence[Experiment]) -> list[Unkno
             for label, own in study.experiments.items():
                 if name in own.parameters or name in own.fit:
                     raise InputError(f"experiments.{label} gives it as well. Keep one.")
-            unknowns.append([_unknown(name, bounds, each, None) for each in experiments][0])  # noqa: RUF015
+            # Structural parameters may give each experiment another model, so each is checked.
+            in_each = [_unknown(name, bounds, each, None) for each in experiments]
+            unknowns.append(in_each[0])
     for each in experiments:
         for name, bounds in each.settings.fit.items():
             with about(f"experiments.{each.name}.fit.{name}"):
@@ -87,7 +91,7 @@ def _unknown(name: str, given: Bounds, experiment: Experiment, owner: str | None
     is_log = 0 < _LOG_FROM_RATIO * lower <= upper if given.log is None else given.log
     start = experiment.setup.parameters.get(name, fmu.variables[name].start)
     if given.start is not None and not lower <= (start := checked(given.start)) <= upper:
-        raise InputError(f"its start, {start:g}, is outside its bounds.")
+        raise InputError(f"its start, {given.start}, is outside its bounds.")
     if not (isinstance(start, float) and lower <= start <= upper):
         start = math.sqrt(lower * upper) if is_log else (lower + upper) / 2
     return Unknown(fmu.variables[name], owner, lower, upper, start, is_log)
