@@ -7,7 +7,8 @@ model Ab2HydrideStore "Metal-hydride store of the AB2 alloy TiZrMnVFe"
     dH_desorption=27108,
     dS_desorption=108.85,
     slope=0.83,
-    endWidth=0.06,
+    emptyWidth=0.075,
+    fullWidth=0.025,
     k_absorption=0.1,
     k_desorption=0.06,
     E_absorption=15000,
@@ -17,7 +18,7 @@ model Ab2HydrideStore "Metal-hydride store of the AB2 alloy TiZrMnVFe"
     Documentation(info="<html>
 <p>Van 't Hoff values and slope are fitted to Herbrig's isotherms from 273 to 373 K,
 doi:10.1016/j.ijhydene.2013.03.104. The kinetics are fitted to measurements on an AB2 alloy by Neves,
-Warfsmann and Grossmann. The ends and c are assumed. At room temperature it absorbs at about 13 bar and
+Warfsmann and Grossmann. The ends are read off the isotherms at room temperature, and c is assumed. At room temperature it absorbs at about 13 bar and
 desorbs at about 8 bar.</p>
 </html>"));
 end Ab2HydrideStore;

@@ -8,7 +8,8 @@ model HydrideStore "Metal-hydride store, by default of LaNi5"
   parameter SI.MolarEntropy dS_desorption(min=0) = 110.08 "Van 't Hoff entropy of desorption";
   parameter Real slope(min=0) = 0.05 "Rise of ln p along the whole plateau";
   parameter Real ends(min=0) = 4 "Further fall of ln p at empty, and rise at full";
-  parameter Real endWidth(min=0.001, max=0.3) = 0.03 "Range of the level over which each end fades by e";
+  parameter Real emptyWidth(min=0.001, max=0.3) = 0.03 "Range of the level over which that fall fades by e";
+  parameter Real fullWidth(min=0.001, max=0.3) = 0.03 "The same for the rise";
   parameter Real k_absorption(unit="1/s", min=0) = 0.01 "Rate constant at 20 degC";
   parameter Real k_desorption(unit="1/s", min=0) = 0.01 "Rate constant at 20 degC";
   parameter SI.MolarEnergy E_absorption(min=0) = 21000 "Activation energy";
@@ -33,7 +34,7 @@ protected
   final parameter SI.Mass m_alloy = capacity/uptake;
   final parameter SI.SpecificEnergy h = (dH_absorption + dH_desorption)/(2*M) "Heat of reaction";
   final parameter Real shape_start = slope*(level_start - 0.5)
-    + ends*(exp((level_start - 1)/endWidth) - exp(-level_start/endWidth));
+    + ends*(exp((level_start - 1)/fullWidth) - exp(-level_start/emptyWidth));
   Real shape "Logarithm of the equilibrium pressures over those of mid-plateau";
   Real rate(unit="1/s") "Of the level";
 initial equation
@@ -41,7 +42,7 @@ initial equation
   T = T_start;
   m_gas = 1e5*exp((dS_desorption - dH_desorption/T_start)/R + shape_start)*v_gas*m_alloy/(R_s*T_start);
 equation
-  shape = slope*(level - 0.5) + ends*(exp(min(level - 1, 0)/endWidth) - exp(-max(level, 0)/endWidth));
+  shape = slope*(level - 0.5) + ends*(exp(min(level - 1, 0)/fullWidth) - exp(-max(level, 0)/emptyWidth));
   p_absorption = 1e5*exp((dS_absorption - dH_absorption/T)/R + shape);
   // Two fitted van 't Hoff lines cross when extrapolated; the hysteresis ends there.
   p_desorption = min(p_absorption, 1e5*exp((dS_desorption - dH_desorption/T)/R + shape));
