@@ -6,10 +6,11 @@ from importlib.metadata import entry_points
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from controllers.mpc.moves import Plan, decisions_of, lay_out
 from controllers.mpc.problem import Problem
+from controllers.mpc.release import Release
 from controllers.mpc.timetable import Timetable
 from cosim.errors import InputError, suggest
 from cosim.master import Observation
@@ -28,6 +29,19 @@ class HorizonOptions(Settings):
     layer_options: dict[str, Any] = {}
 
 
+class _Course(BaseModel):
+    """The plan in force, as plain data for checkpoints. A list has a value for each step."""
+
+    first_row: int = 0
+    next_plan_row: int = 0
+    plan: dict[str, list[float]] = {}
+    baseline: dict[str, list[float]] = {}
+    shortages: dict[str, list[float]] = {}
+
+    def at(self, series: Mapping[str, list[float]], row: int) -> dict[str, float]:
+        return {name: values[row - self.first_row] for name, values in series.items()}
+
+
 class RecedingHorizon(ABC):
     """Replays each proposal on the FMUs, and applies the best one that beats the baseline within the guards.
 
@@ -36,14 +50,12 @@ class RecedingHorizon(ABC):
 
     def __init__(self, options: HorizonOptions) -> None:
         self._horizon_options = options
-        self.counters = {"plans": 0, "evaluations": 0, "fallbacks": 0}
-        self._plan: Plan = {}
-        self._planned_at = 0
-        self._next_plan_at = 0
+        self.counters = {"plans": 0, "evaluations": 0, "fallbacks": 0, "released_steps": 0}
+        self._course = _Course()
 
     @abstractmethod
     def propose(self, problem: Problem, row: int) -> Sequence[Plan]:
-        """Plans worth a replay; none if the solver failed. They need not be admissible."""
+        """Plans worth a replay, admissible or not, the most promising last. Empty if the solver failed."""
 
     def start(self, context: Context) -> None:
         if not context.objective:
@@ -51,29 +63,32 @@ class RecedingHorizon(ABC):
         options = self._horizon_options
         self.context = context
         self._decisions = decisions_of(context)
+        self._release = Release({one.name: context.decisions[one.name] for one in self._decisions})
         self._timetable = Timetable(context.clock, options.horizon, options.interval)
         self._judge = context.model("fmu", options.model_parameters)
         # A misspelt signal is refused now, rather than in the first plan.
-        self._judge.predict(1).rollout({}, context.objective.planning_signals, [0])
+        self._judge.predict(1).rollout({}, (*context.objective.planning_signals, *self._release.signals), [0])
         self._layer = _layer(options, context)
 
     def step(self, seen: Observation) -> dict[str, float]:
-        if seen.row >= self._next_plan_at:
-            problem = self.problem(seen.row)
-            self._plan = self._choose(problem, self.propose(problem, seen.row))
-            self._planned_at, self._next_plan_at = seen.row, self._timetable.next_plan(seen.row)
-            self.counters["plans"] += 1
-        return self._commands_at(seen.row)
+        if seen.row >= self._course.next_plan_row:
+            self._course = self._plan_from(seen.row)
+        course = self._course
+        planned, baseline = course.at(course.plan, seen.row), course.at(course.baseline, seen.row)
+        due = self._release.due(seen, seen.time, course.at(course.shortages, seen.row))
+        commands = planned | {name: baseline[name] for name in due}
+        self.counters["released_steps"] += commands != planned
+        return commands
 
     def problem(self, row: int) -> Problem:
         """The planning problem from the present row."""
-        steps, clock = self._timetable.horizon(row), self.context.clock
-        baseline = {name: np.full(steps, float(c.default)) for name, c in self.context.commands.items()}
+        steps, clock, course = self._timetable.horizon(row), self.context.clock, self._course
+        baseline = {name: np.full(steps, float(one.default)) for name, one in self.context.commands.items()}
         if self._layer:
             baseline |= self._layer.schedule(steps)
-        ahead = row - self._planned_at + np.arange(steps)
-        previous = {name: series.take(ahead, mode="wrap") for name, series in self._plan.items()}
-        applied = self._commands_at(row - 1)
+        ahead = row - course.first_row + np.arange(steps)
+        previous = {name: np.take(values, ahead, mode="wrap") for name, values in course.plan.items()}
+        applied = course.at(course.plan, row - 1)
         return Problem(
             self.context.objective,
             clock.start + clock.step * np.arange(row, row + steps + 1),
@@ -83,31 +98,35 @@ class RecedingHorizon(ABC):
         )
 
     def get_state(self) -> dict[str, Any]:
-        return {
-            "counters": dict(self.counters),
-            "plan": {name: series.tolist() for name, series in self._plan.items()},
-            "planned_at": self._planned_at,
-            "next_plan_at": self._next_plan_at,
-        }
+        return {"counters": dict(self.counters), "course": self._course.model_dump()}
 
     def set_state(self, state: Mapping[str, Any]) -> None:
-        self.counters = dict(state["counters"])
-        self._plan = {name: np.array(series, dtype=np.float64) for name, series in state["plan"].items()}
-        self._planned_at, self._next_plan_at = state["planned_at"], state["next_plan_at"]
+        self.counters, self._course = dict(state["counters"]), _Course(**state["course"])
 
-    def _commands_at(self, row: int) -> dict[str, float]:
-        return {name: float(series[row - self._planned_at]) for name, series in self._plan.items()}
+    def _plan_from(self, row: int) -> _Course:
+        problem = self.problem(row)
+        proposals = list(filter(None, map(problem.admissible, self.propose(problem, row))))
+        prediction = self._judge.predict(problem.steps)
+        plan = problem.best_of(proposals, prediction)
+        if plan is None and proposals:
+            # Often one decision spoils a plan that is good otherwise.
+            names = [move.decision.name for move in problem.moves]
+            mended = (problem.admissible(proposals[-1] | {name: problem.baseline[name]}) for name in names)
+            plan = problem.best_of(list(filter(None, mended)), prediction)
+        self.counters["plans"] += 1
+        self.counters["fallbacks"] += plan is None
+        plan = plan or problem.baseline
+        return _Course(
+            first_row=row,
+            next_plan_row=self._timetable.next_plan(row),
+            plan=_lists(plan),
+            baseline=_lists(problem.baseline),
+            shortages=_lists(self._release.foreseen(prediction, plan, problem.time)),
+        )
 
-    def _choose(self, problem: Problem, proposals: Sequence[Plan]) -> Plan:
-        plans = [problem.baseline, *filter(None, map(problem.admissible, proposals))]
-        best = 0
-        if len(plans) > 1:
-            prediction = self._judge.predict(problem.steps)
-            scores = problem.score(prediction, problem.batch(plans))
-            # The baseline comes first, so it wins a tie, and also if nothing has a finite cost.
-            best = int(np.where(problem.violation(scores, scores) > 0, np.inf, scores.cost).argmin())
-        self.counters["fallbacks"] += best == 0
-        return plans[best]
+
+def _lists(series: Plan) -> dict[str, list[float]]:
+    return {name: values.tolist() for name, values in series.items()}
 
 
 def _layer(options: HorizonOptions, context: Context) -> Any:

@@ -70,3 +70,12 @@ class Problem:
                 excess = scores.guards[name] - of_baseline.guards[name][0] - guard.tolerance
                 total += guard.penalty * np.maximum(excess, 0.0)
         return np.where(np.isnan(total), np.inf, total)
+
+    def best_of(self, plans: Sequence[Plan], prediction: Prediction) -> Plan | None:
+        """The cheapest plan that keeps the guards, or None if the baseline is at least as cheap."""
+        if not plans:
+            return None
+        scores = self.score(prediction, self.batch([self.baseline, *plans]))
+        # The baseline comes first, so it wins a tie, and also if nothing has a finite cost.
+        best = int(np.where(self.violation(scores, scores) > 0, np.inf, scores.cost).argmin())
+        return plans[best - 1] if best else None

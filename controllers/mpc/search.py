@@ -8,15 +8,17 @@ from pydantic import Field, PositiveInt
 
 from controllers.mpc.encoding import Encoding
 from controllers.mpc.horizon import HorizonOptions, RecedingHorizon
-from controllers.mpc.moves import Array, Plan
+from controllers.mpc.moves import Array, Decision, Plan
 from controllers.mpc.problem import Problem
 from controllers.optimizers import Budget, minimize
 from cosim.master.context import Context
 from cosim.master.prediction import Engine
 
-# Rollback is a hundred times slower than the kernel, so its defaults are smaller.
-DEFAULT_EVALUATIONS = {"kernel": 6400, "fmu": 800}
-DEFAULT_POPULATION = {"kernel": 64, "fmu": 16}
+# Rollback is a hundred times slower than the kernel, so its default is smaller.
+DEFAULT_EVALUATIONS = {"kernel": 6144, "fmu": 800}
+# The default population leaves room for this many generations, and fills the kernel's lanes.
+GENERATIONS, POPULATION_STEP, LARGEST_POPULATION = 48, 16, 128
+START_LEVELS = (0.0, 0.5, 1.0, 0.25, 0.75)
 
 
 class SearchOptions(HorizonOptions):
@@ -53,7 +55,8 @@ class SearchMpc(RecedingHorizon):
             self.options.predictor, self.options.model_parameters, self.options.substep
         )
         self._evaluations = self.options.evaluations or DEFAULT_EVALUATIONS[self._model.engine]
-        self._population = self.options.population or DEFAULT_POPULATION[self._model.engine]
+        fitting = max(1, self._evaluations // (GENERATIONS * POPULATION_STEP)) * POPULATION_STEP
+        self._population = self.options.population or min(fitting, LARGEST_POPULATION)
 
     def propose(self, problem: Problem, row: int) -> list[Plan]:
         # Seeding by the row lets a resumed run draw the same numbers.
@@ -101,17 +104,17 @@ def _stages(problem: Problem, blocks: list[int]) -> list[Encoding]:
 
 def _constant_plans(problem: Problem, count: int, rng: np.random.Generator) -> list[Plan]:
     """The baseline with one decision held at a level, and then random mixes of such levels."""
-    levels = {
-        move.decision.name: np.unique(
-            move.decision.nearest(np.linspace(move.decision.lower, move.decision.upper, 5))
-        )
-        for move in problem.moves
-    }
-    single = ({name: level} for name, options in levels.items() for level in options)
-    mixed = ({name: rng.choice(options) for name, options in levels.items()} for _ in itertools.count())
+    decisions = [move.decision for move in problem.moves]
+
+    def level(decision: Decision, share: float) -> float:
+        return float(decision.nearest(np.array(decision.lower + share * (decision.upper - decision.lower))))
+
+    single = dict.fromkeys((one.name, level(one, share)) for share in START_LEVELS for one in decisions)
+    mixed = ({one.name: level(one, rng.choice(START_LEVELS)) for one in decisions} for _ in itertools.count())
+    held = itertools.chain(({name: value} for name, value in single), mixed)
     return [
-        problem.baseline | {name: np.full(problem.steps, level) for name, level in held.items()}
-        for held in itertools.islice(itertools.chain(single, mixed), count * 3 // 4)
+        problem.baseline | {name: np.full(problem.steps, value) for name, value in levels.items()}
+        for levels in itertools.islice(held, count * 3 // 4)
     ]
 
 

@@ -18,6 +18,9 @@ class DecisionSettings(Settings):
     values: list[float] | None = Field(
         default=None, min_length=1, max_length=1000, description="the only values"
     )
+    release: str | None = Field(
+        default=None, description="a formula for a shortage; above its planned value, the baseline applies"
+    )
 
     @model_validator(mode="after")
     def _one_kind_of_range(self) -> Self:

@@ -71,3 +71,18 @@ def test_every_point_decodes_to_an_admissible_plan_and_back(steps, every, offset
     assert move.admissible(plan["u"]).tolist() == plan["u"].tolist()
     assert encoding.plans(encoding.encode(plan)[None])[0]["u"] == pytest.approx(plan["u"])
     assert all((offset + k + 1) % every == 0 for k in np.flatnonzero(np.diff(plan["u"])))
+
+
+def test_a_command_is_released_only_while_the_plant_is_worse_off_than_foreseen(store):
+    def bought(kind):
+        controller = Proposing(OPTIMUM)
+        demand = np.where(np.arange(120) == 1, 2.0, 1.0) if kind == "persistence" else np.ones(120)
+        forecast = {"kind": kind, "known": ["price"]}
+        decision = {"release": "0.5 - store.level"}
+        return store(
+            controller, inputs={"store.demand": demand}, forecast=forecast, decision=decision
+        ).finish()
+
+    assert bought("perfect") == OPTIMUM
+    # The level is 1 below the plan from row 2. It is short at row 3, and one baseline step makes up for it.
+    assert bought("persistence") == [2, 2, 0, 1, 2, 0]

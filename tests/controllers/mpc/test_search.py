@@ -22,7 +22,7 @@ def test_reaches_the_optimum_of_the_linear_programme(store, optimizer):
     run.finish()
     baseline = 1 + 1 + 3 + 4 + 2 + 5
     assert 0.95 < (baseline - run.cost()) / (baseline - exact) <= 1 + 1e-9
-    assert controller.counters == {"plans": 1, "evaluations": 1500, "fallbacks": 0}
+    assert controller.counters == {"plans": 1, "evaluations": 1500, "fallbacks": 0, "released_steps": 0}
     assert controller.history[-1] == (1500, pytest.approx(run.cost()))
 
 
