@@ -115,9 +115,7 @@ def coverage(folder: Path) -> None:
             fitted = cosim.calibrate(noisy).parameters
             covered.append((fitted["low"] <= truth) & (truth <= fitted["high"]))
         shares = np.mean(covered, axis=0)
-        print(
-            f"noise with autocorrelation {memory}: {shares.mean():.1%} ({min(shares):.0%} to {max(shares):.0%})"
-        )
+        print(f"autocorrelation {memory}: {shares.mean():.1%} ({min(shares):.0%} to {max(shares):.0%})")
 
 
 if __name__ == "__main__":

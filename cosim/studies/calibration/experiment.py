@@ -9,12 +9,13 @@ from typing import TypeVar
 import numpy as np
 
 from cosim.data.curve import Floats, Integers
+from cosim.data.settings import Label
 from cosim.errors import InputError, suggest
 from cosim.fmi import Setup, Variable, check_parameters
 from cosim.master import FmuSettings
 from cosim.master.members import Member, fmu_members
 from cosim.studies.calibration.measurements import Flags, Measurements
-from cosim.studies.calibration.replay import OperatingPoints, Rig, TimeSeries
+from cosim.studies.calibration.replay import Hold, OperatingPoints, Rig, TimeSeries
 from cosim.studies.calibration.study import ExperimentSettings, Reading, Study
 
 # A finite difference must stand well clear of the solver's own error.
@@ -104,8 +105,8 @@ def _prepare(name: str, settings: ExperimentSettings, model: FmuSettings) -> Exp
     if settings.steady:
         replay = OperatingPoints(rig, list(inputs.values()), data.file_rows[kept], settings.settle)
     else:
-        smooth = [reading.interpolate for reading in settings.inputs.values()]
-        replay = TimeSeries(rig, data.time[kept], list(inputs.values()), smooth)
+        holds = [_hold(each, settings.inputs[each.name].interpolate, data.label) for each in rig.inputs]
+        replay = TimeSeries(rig, data.time[kept], list(inputs.values()), holds)
     return Experiment(
         name,
         settings,
@@ -122,6 +123,14 @@ def _prepare(name: str, settings: ExperimentSettings, model: FmuSettings) -> Exp
         data.notes,
         data.warnings,
     )
+
+
+def _hold(variable: Variable, interpolate: bool, label: Label | None) -> Hold:
+    if interpolate and variable.type != "Real":
+        raise InputError(f"inputs.{variable.name}: only a Real can be interpolated.")
+    if interpolate or (label == "middle" and variable.type == "Real"):
+        return "linear"
+    return "backward" if label == "end" else "forward"
 
 
 def _member(model: FmuSettings, settings: ExperimentSettings) -> Member:

@@ -29,10 +29,13 @@ class Measurements:
             raise InputError("Give either steady = true or `time`, not both.")
         if settings.settle is not None and not settings.steady:
             raise InputError("`settle` goes with steady = true.")
+        if settings.repeat:
+            raise InputError("Measurements cannot `repeat`.")
         options = {key: getattr(settings, key) for key in ReadOptions.model_fields}
         # Operating points have no order in time, even if the file dates them.
         self._table = read_table(settings.file, **options | ({"time": []} if settings.steady else {}))
         self.path = settings.file
+        self.label = self._table.label
         self.file_rows = self._table.rows
         self.numbers = np.arange(1, len(self.file_rows) + 1)
         self.notes = [f"{self.path.name}: {note}." for note in self._table.notes]

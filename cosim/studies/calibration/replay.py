@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from cosim.data.curve import Floats, Integers
 from cosim.errors import InputError, RunError
 from cosim.fmi import Instance, Reader, Setup, Variable, Writer, instantiate
 from cosim.master import FmuSettings
+
+Hold = Literal["forward", "backward", "linear"]
 
 MAX_STEPS = 2_000_000
 _FIRST_WAIT = 3600.0  # s; longer than the start-up delays of a home's plant
@@ -62,9 +64,9 @@ class Rig:
 
 
 class TimeSeries:
-    """An input is held until its next sample or, if it is interpolated, at its mean over each step."""
+    """A sample holds until the next or since the last; a line between them, at its mean over each step."""
 
-    def __init__(self, rig: Rig, time: Floats, inputs: Sequence[Floats], smooth: Sequence[bool]) -> None:
+    def __init__(self, rig: Rig, time: Floats, inputs: Sequence[Floats], holds: Sequence[Hold]) -> None:
         self._rig, self._time = rig, time
         spans = np.diff(time)
         counts = rig.steps_in(spans)
@@ -75,11 +77,13 @@ class TimeSeries:
         sizes = np.diff(starts, append=time[-1])
 
         at_rows = np.empty((len(time), len(inputs)))
-        for column, (values, is_smooth) in enumerate(zip(inputs, smooth, strict=True)):
-            at_rows[:, column] = _bridged(time, values, is_smooth)
-        share = np.outer((part + 0.5) / counts[row], smooth)
+        share = np.empty((len(row), len(inputs)))  # of the next sample in each step's value
+        shares = {"forward": 0.0, "backward": 1.0, "linear": (part + 0.5) / counts[row]}
+        for column, (values, hold) in enumerate(zip(inputs, holds, strict=True)):
+            at_rows[:, column] = _bridged(time, values, hold == "linear")
+            share[:, column] = shares[hold]
         in_steps = at_rows[row] + share * (at_rows[row + 1] - at_rows[row])
-        written = in_steps.tolist() if any(smooth) else [None] * len(row)
+        written = in_steps.tolist() if share.any() else [None] * len(row)
         steps = list(zip(starts.tolist(), sizes.tolist(), written, strict=True))
         # For each row: the steps that lead to it, and its inputs.
         leading = [[], *(steps[end - count : end] for end, count in zip(ends, counts, strict=True))]

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from functools import reduce
 from os import PathLike
 from pathlib import Path
@@ -191,9 +192,46 @@ def load_study(source: StudySource, changes: Mapping[str, Any]) -> Study:
 
 def _tidied(label: str, table: Mapping[str, Any], folder: Path) -> Any:
     try:
-        return tables.tidy(table, Study, folder)
+        return tables.tidy(_with_whole_names(table), Study, folder)
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
+
+
+def _with_whole_names(table: Mapping[str, Any]) -> Table:
+    """TOML splits `stack.R = [0, 1]` at its dot. This joins such names again."""
+    entries: dict[str, type[Settings]] = {
+        "inputs": InputReading,
+        "initial": Reading,
+        "outputs": OutputReading,
+        "fit": Bounds,
+    }
+    joined = dict(table)
+    for key, entry in entries.items():
+        if isinstance(table.get(key), Mapping):
+            joined[key] = {}
+            for name, item in _named(table[key], list(entry.model_fields)):
+                if name in joined[key]:
+                    raise InputError(f"{key}.{name} is given twice.")
+                joined[key][name] = item
+    if isinstance(experiments := table.get("experiments"), Mapping):
+        joined["experiments"] = {
+            name: _with_whole_names(each) if isinstance(each, Mapping) else each
+            for name, each in experiments.items()
+        }
+    return joined
+
+
+def _named(table: Mapping[str, Any], keys: list[str], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, item in table.items():
+        # A misspelt key stays a key, so that the complaint can name it.
+        if (
+            isinstance(item, Mapping)
+            and item
+            and not any(get_close_matches(k[:50], keys, 1, 0.8) for k in item)
+        ):
+            yield from _named(item, keys, f"{prefix}{name}.")
+        else:
+            yield prefix + name, item
 
 
 def _plain(value: Any) -> Any:

@@ -107,18 +107,21 @@ def _autocorrelation(residuals: Floats) -> float:
 
 
 def _warnings(parameters: pd.DataFrame, has_effect: Flags, is_confounded: Flags) -> Iterator[str]:
+    ends = []
     for name, row in parameters[parameters["on_bound"] & has_effect].iterrows():
         side = "lower" if row["value"] - row["lower_bound"] < row["upper_bound"] - row["value"] else "upper"
-        yield (
-            f"{name} ended on its {side} bound, {row[f'{side}_bound']:g}. "
-            "Widen the bound if that is physical; its standard error means little."
-        )
-    for name in parameters.index[~has_effect]:
-        yield f"{name} is not identifiable: it has no effect on the fitted outputs. Take it out of [fit]."
-    if len(confounded := parameters.index[is_confounded & has_effect]):
-        yield (
-            f"{', '.join(confounded)} are not identifiable: other combinations of them fit equally well. "
-            "Set some in [parameters] instead, or add an experiment under other conditions."
-        )
-    for name in parameters.index[~parameters["identifiable"] & parameters["std_error"].notna()]:
-        yield f"{name} is not identifiable: its 95 % interval is wider than its bounds."
+        ends.append(f"{name} ended on its {side} bound, {row[f'{side}_bound']:g}")
+    if ends:
+        yield f"{'; '.join(ends)}. Widen bounds where that is physical. A standard error on one means little."
+    causes = {
+        "the fitted outputs show no effect": ~has_effect,
+        "other combinations fit equally well. Set some in [parameters], or vary the conditions": (
+            is_confounded & has_effect
+        ),
+        "the 95 % interval is wider than the bounds": (
+            ~parameters["identifiable"] & parameters["std_error"].notna()
+        ).to_numpy(),
+    }
+    for cause, flags in causes.items():
+        if len(names := parameters.index[flags]):
+            yield f"{', '.join(names)} {'are' if len(names) > 1 else 'is'} not identifiable: {cause}."

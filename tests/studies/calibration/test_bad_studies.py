@@ -18,6 +18,7 @@ import cosim
         ({"data.where": "I_A > 9"}, "No row"),
         ({"data.where": "J > 9"}, "no column of values 'J'"),
         ({"inputs.I": "I_B"}, "no column of values 'I_B'"),
+        ({"inputs.I": {"colum": "I_A"}}, "Did you mean 'column'"),
         ({"inputs.I": 1}, "{ value = 1 }"),
         ({"inputs.I": "V_V"}, "Cannot convert V to A"),
         ({"inputs.i": "I_A"}, "Did you mean 'I'"),

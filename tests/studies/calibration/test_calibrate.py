@@ -47,7 +47,7 @@ def test_intervals_cover_the_truth_about_as_often_as_they_claim(room, exact_room
 
 
 def test_held_out_rows_have_no_say_in_the_fit(room, exact_room):
-    measured = exact_room(TIME, POWER, 80, 2e6, 290) + 5 * (TIME >= TIME[70])
+    measured = exact_room(TIME, POWER, 80, 2e6, 290) + 5 * (np.arange(100) >= 70)
     result = cosim.calibrate(room(TIME, POWER, measured, {"hold_out": [71, -1]}, fit=ROOM_FIT))
     assert list(result.parameters["value"]) == pytest.approx([80, 2e6, 290], rel=1e-5)
     assert result.held_out.loc["T", ["rmse", "samples"]].tolist() == pytest.approx([5, 30], rel=1e-4)
@@ -77,6 +77,22 @@ def test_a_fitted_start_replaces_the_first_row_in_the_resolved_study(room, exact
     )
     assert result.parameters.loc["T", "start"] == measured[0]
     assert cosim.validate(tmp_path / "resolved.toml").series.equals(result.series)
+
+
+def test_names_with_dots_need_no_quotes(cell):
+    tables = """
+        inputs.I = "I_A"
+        outputs.cell.V = { column = "V_V" }
+        parameters.cell.b = 0.03
+        fit.cell.E = [0, 2]
+        experiments.only.fit.cell.R = [0, 1]
+        thresholds.cell.V.rmse = 1e-6
+    """
+    study = cell(CURRENT, VOLTAGE) | tomllib.loads(tables)
+    result = cosim.calibrate(study, set={"model.model": "Rigs.Bench", "fit.cell.E": [0, 3]})
+    assert result.parameters["value"].to_dict() == pytest.approx({"cell.E": 1.1, "only:cell.R": 0.05})
+    assert result.parameters.loc["cell.E", "upper_bound"] == 3
+    assert list(result.thresholds["met"]) == [True]
 
 
 def test_a_relative_fit_minimises_relative_errors(cell):
@@ -128,7 +144,7 @@ def test_cooling_alone_fixes_only_the_ratio_of_conductance_to_capacity(room, exa
 
 def test_a_parameter_drowned_in_noise_is_not_identifiable(cell):
     result = cosim.calibrate(cell(CURRENT, NOISY, fit=FIT | {"b": [0.0299, 0.0301]}))
-    assert "b is not identifiable: its 95 % interval" in " ".join(result.info["warnings"])
+    assert "b is not identifiable: the 95 % interval" in " ".join(result.info["warnings"])
 
 
 def test_as_many_samples_as_parameters_give_no_standard_errors(cell):

@@ -50,6 +50,11 @@ def test_an_interpolated_input_integrates_as_a_ramp(room):
     assert cosim.validate(ramp).outputs.loc["E", "cv_rmse"] < 1e-9
 
 
+def test_means_stamped_at_their_end_drive_the_time_before(room):
+    study = room([0, 10, 30], [7, 2, 5], [0, 20, 120], {"label": "end"}, outputs={"E": "T"})
+    assert cosim.validate(study).outputs.loc["E", "rmse"] < 1e-9
+
+
 def test_shorter_steps_follow_an_interpolated_input_more_closely(room):
     exact = 273.15 + 1e-3 * (HOURS - 1e4) + 30 * np.exp(-HOURS / 1e4)
     ramp = room(HOURS, HOURS / 10, exact, inputs={"P": {"column": "P", "interpolate": True}})

@@ -17,6 +17,11 @@ package Rigs
     Q = R_total*I^2;
   end Cell;
 
+  model Bench
+    input Real I(unit="A", start=1);
+    Cell cell(I=I);
+  end Bench;
+
   model Room "One heat capacity behind one conductance"
     parameter Real G(unit="W/K") = 100;
     parameter Real C(unit="J/K") = 1e6;
