@@ -7,7 +7,7 @@ from typing import Any
 
 from cosim.errors import InputError
 
-__all__ = ["conversion", "quantity"]
+__all__ = ["conversion", "in_si_base_units", "quantity"]
 
 _LONGEST_UNIT = 80
 _NUMBER_WITH_UNIT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*", re.DOTALL)
@@ -30,6 +30,15 @@ _SPELLINGS = {
     "rev": "revolution",
     "Wp": "W",
     "kWp": "kW",
+}
+_BASE_UNITS = {
+    "[mass]": "kg",
+    "[length]": "m",
+    "[time]": "s",
+    "[current]": "A",
+    "[temperature]": "K",
+    "[substance]": "mol",
+    "[luminosity]": "cd",
 }
 
 
@@ -122,3 +131,16 @@ def quantity(value: float | str, unit: str, difference: bool = False) -> float:
     if not math.isfinite(value):
         raise InputError(f"{value} is not a finite number.")
     return float(value)
+
+
+def in_si_base_units(unit: str) -> dict[str, float] | None:
+    """Exponents, factor and offset as FMI lists them; None for what SI cannot express, such as a currency."""
+    try:
+        parsed = _parse(unit)
+        factor, offset = _in_base_units(parsed)
+        exponents: dict[str, float] = {
+            _BASE_UNITS[each]: round(power) for each, power in parsed.dimensionality.items()
+        }
+    except (InputError, KeyError, ArithmeticError, TypeError):
+        return None
+    return exponents | {"factor": float(f"{factor:.15g}"), "offset": offset}

@@ -13,9 +13,10 @@ from pydantic import TypeAdapter
 
 from cosim.compiler.back.native import digest
 from cosim.compiler.back.package import platforms_named, write_fmu
+from cosim.compiler.library import not_in_library
 from cosim.compiler.modifiers import literal, modifier_list, shape_of
 from cosim.compiler.program import Parameter, Program
-from cosim.compiler.sources import collect
+from cosim.compiler.sources import LIBRARY, collect
 from cosim.compiler.state import read_slots, with_slots
 from cosim.compiler.translation import code_digest, translate
 from cosim.errors import InputError
@@ -89,6 +90,8 @@ def compile_model(
 
     Parameters that shape the model are built in, and with `build_in` all others too.
     """
+    if not sources and not model.startswith(LIBRARY):
+        raise InputError(not_in_library(model))
     texts = collect(model, sources)
     pending = dict(parameters or {})
     literals: dict[str, str] = {}

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from cosim.compiler import openmodelica
 from cosim.compiler.compiled import CompiledModel, compile_model
 from cosim.compiler.library import library_models
 from cosim.errors import InputError, suggest
@@ -24,7 +25,8 @@ def export(
 ) -> Path:
     """Compile the Modelica class `model` to the FMU file `output`.
 
-    `source` is a .mo file or a package folder; library models need none. `parameters` become the FMU's defaults.
+    `source` is a .mo file or a package folder; library models need none.
+    `parameters` become the FMU's defaults.
     """
     if compiler not in _COMPILERS:
         raise InputError(f"Unknown compiler {compiler!r}.{suggest(compiler, _COMPILERS)}")
@@ -34,19 +36,15 @@ def export(
     elif target.exists() and target.suffix.lower() != ".fmu":
         raise InputError(f"{target} exists and is no FMU. Give the output a name that ends in .fmu.")
     sources = [] if source is None else [Path(source)]
-    if compiler == "openmodelica":
-        from cosim.compiler.openmodelica import build_fmu
-
-        built = build_fmu(model, sources, fmi, platforms, parameters or {})
-    else:
-        compiled = compile_model(model, sources, parameters, build_in=True)
-        for name in compiled.parameters:
-            raise InputError(_not_a_parameter(name, compiled))
-        built = compiled.fmu(fmi, platforms)
+    if compiler == "openmodelica" and platforms:
+        raise InputError("--platform works with the built-in compiler only.")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with replacing(target) as draft:
-            shutil.copyfile(built, draft)
+            if compiler == "openmodelica":
+                openmodelica.write_fmu(model, sources, fmi, parameters or {}, draft)
+            else:
+                shutil.copyfile(_with_all_built_in(model, sources, parameters).fmu(fmi, platforms), draft)
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from error
     return target
@@ -60,6 +58,15 @@ def export_all(
         export(model, Path(folder, f"{model}.fmu"), None, fmi, compiler, platforms)
         for model in library_models()
     ]
+
+
+def _with_all_built_in(
+    model: str, sources: list[Path], parameters: Mapping[str, Any] | None
+) -> CompiledModel:
+    compiled = compile_model(model, sources, parameters, build_in=True)
+    for name in compiled.parameters:
+        raise InputError(_not_a_parameter(name, compiled))
+    return compiled
 
 
 def _not_a_parameter(name: str, compiled: CompiledModel) -> str:

@@ -37,7 +37,8 @@ def _literal(name: str, value: object, declared: Parameter) -> str:
         return "true" if value else "false"
     if declared.literals:
         short = {each.rpartition(".")[2]: each for each in declared.literals}
-        choices: dict[object, str] = {**short, **dict(enumerate(declared.literals, start=1))}
+        choices: dict[Any, str] = dict(enumerate(declared.literals, start=1))
+        choices |= short
         if value not in choices and value not in declared.literals:
             raise InputError(f"The parameter {name} cannot be {value!r}.{suggest(str(value), short)}")
         return choices.get(value, str(value))

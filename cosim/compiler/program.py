@@ -1,4 +1,4 @@
-"""A sorted model, free of Modelica and of CasADi: what the FMU, the kernel and the symbolic model are made from.
+"""A sorted model, free of Modelica and CasADi: the source of FMU, kernel and symbolic model.
 
 All that a model knows is in one vector of slots. Expressions are positions on the tape.
 """
@@ -100,4 +100,4 @@ class Program:
     memories: Update
     checks: list[Check]
     tangents: Update
-    """By variable number, the derivative along seeds. The seed of slot i is read from slot len(starts) + i."""
+    """By variable number, the derivative along seeds. Slot len(starts) + i holds the seed of slot i."""

@@ -36,6 +36,21 @@ def collect(model: str, paths: Sequence[Path]) -> Sources:
     return sources
 
 
+def entry_files(model: str, paths: Sequence[Path]) -> list[Path]:
+    """The files by which another Modelica tool loads the same sources."""
+    roots = [_enclosing_package(Path(path).absolute()) for path in paths]
+    roots += [library_folder()] if "library" in collect(model, paths) else []
+    files = []
+    for root in reversed(roots):
+        if not root.is_dir():
+            files.append(root)
+        elif (root / "package.mo").is_file():
+            files.append(root / "package.mo")
+        else:
+            files += sorted([*root.glob("*.mo"), *root.glob("*/package.mo")])
+    return files
+
+
 def read_tree(root: Path) -> dict[str, str]:
     """A file, or the Modelica files in a folder, by their names from the root's parent on."""
     if not root.exists():
@@ -62,8 +77,10 @@ def read_tree(root: Path) -> dict[str, str]:
 def _enclosing_package(path: Path) -> Path:
     """A file inside a package cannot be read without the package."""
     while path.exists() and (path.parent / "package.mo").is_file() and path.parent != path:
-        if path.is_file() and path.name != "package.mo":
-            if not re.search(r"^\s*within\s+\w", read_text(path, MAX_SOURCE_BYTES), re.MULTILINE):
+        head = path if path.is_file() else path / "package.mo"
+        if head.parent != path.parent or head.name != "package.mo":
+            text = read_text(head, MAX_SOURCE_BYTES) if head.exists() else ""
+            if not re.search(r"^\s*within\s+\w", text, re.MULTILINE):
                 break
         path = path.parent
     return path

@@ -26,8 +26,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 class SymbolicModel:
     """Expressions in the symbols `time`, `states`, `inputs`, `memories` and `loop_unknowns`.
 
-    Parameters are numbers. Conditions are evaluated where they stand, without events; what `pre()` remembers is
-    left to the caller. `values` holds the present value of every symbol.
+    Parameters are numbers. Conditions are evaluated where they stand, without events; what `pre()`
+    remembers is left to the caller. `values` holds the present value of every symbol.
     """
 
     def __init__(self, program: p.Program, slots: NDArray[np.float64]) -> None:

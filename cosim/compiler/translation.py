@@ -23,17 +23,23 @@ _PACKAGE = Path(__file__).parent
 
 @cache
 def code_digest(*parts: str) -> str:
-    """Stands for these parts of the compiler and what they share, so that a change to it outdates the cache."""
+    """Stands for these parts of the compiler and what they share, so that a change outdates the cache."""
     code = [path for part in parts for path in (_PACKAGE / part).glob("*.*")]
-    code += [_PACKAGE / name for name in ("program.py", "tape.py", "elimination.py")]
+    code += [_PACKAGE / name for name in ("program.py", "tape.py", "elimination.py", "jacobian.py")]
     texts = (path.read_text("utf-8") for path in sorted(code) if path.suffix in (".py", ".c", ".h"))
     return digest(version("rumoca"), version("casadi"), *texts)
 
 
-def translate(model: str, modifiers: str, sources: Sources) -> Path:
-    """The cache folder that holds program.json and parameters.json of `model(modifiers)`."""
+def check_model_name(model: str) -> None:
+    if model.endswith(".mo"):
+        raise InputError(f"Name the Modelica class, and give its file as the source: --source {model}")
     if not _MODEL_NAME.fullmatch(model) or len(model) > 200:
         raise InputError(f"{model[:200]!r} is not the name of a Modelica class, such as MyLibrary.Tank.")
+
+
+def translate(model: str, modifiers: str, sources: Sources) -> Path:
+    """The cache folder that holds program.json and parameters.json of `model(modifiers)`."""
+    check_model_name(model)
     request = json.dumps({"model": model, "modifiers": modifiers, "sources": sources})
     folder = cache_folder("models") / digest(code_digest("front"), request)
     if not (folder / "program.json").exists():

@@ -7,8 +7,8 @@ from xml.etree import ElementTree as xml
 
 from cosim.compiler import program as p
 from cosim.compiler.back.dependencies import Dependencies
-from cosim.compiler.back.units import unit_definitions
 from cosim.compiler.tape import Tape
+from cosim.units import in_si_base_units
 
 _CAUSALITY = {"constant": "local", "structural": "local", "calculated": "calculatedParameter"}
 _VARIABILITY = {
@@ -62,11 +62,11 @@ def model_description(program: p.Program, model: str, guid: str, fmi: int, sourc
     )
     for interface in ("ModelExchange", "CoSimulation"):
         _interface(root, interface, identifier(model), fmi, sources)
-    if units := unit_definitions(each.unit for each in program.variables if each.type == "Real"):
+    if units := sorted({each.unit for each in program.variables if each.type == "Real"} - {""}):
         definitions = _add(root, "UnitDefinitions")
-        for name, base in units.items():
+        for name in units:
             unit = _add(definitions, "Unit", name=name)
-            if base is not None:
+            if base := in_si_base_units(name):
                 _add(unit, "BaseUnit", **base)
     categories = _add(root, "LogCategories")
     for name in ("logStatusWarning", "logStatusError"):
@@ -107,11 +107,9 @@ def _interface(root: xml.Element, tag: str, name: str, fmi: int, sources: Sequen
 
 def _variable(parent: xml.Element, number: int, variable: p.Variable, fmi: int) -> None:
     def typed(value: float | None) -> object:
-        return (
-            None
-            if value is None
-            else {"Real": float, "Integer": round, "Boolean": bool}[variable.type](value)
-        )
+        if value is None or variable.type == "Real":
+            return value
+        return round(value) if variable.type == "Integer" else bool(value)
 
     common = {
         "name": variable.name,

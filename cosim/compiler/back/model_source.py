@@ -121,9 +121,9 @@ def _variables(program: p.Program, tape: Tape, writer: FunctionWriter) -> tuple[
             else "START_VALUE"
         )
         low = c_number(-math.inf if each.minimum is None else each.minimum)
-        high = c_number(math.inf if each.maximum is None else each.maximum)
+        bounds = f"{low}, {c_number(math.inf if each.maximum is None else each.maximum)}"
         rows.append(
-            f"{{{c_text(each.name)}, {each.type.upper()}, {access}, {each.slot or 0}, {where}, {low}, {high}}}"
+            f"{{{c_text(each.name)}, {each.type.upper()}, {access}, {each.slot or 0}, {where}, {bounds}}}"
         )
     return rows, list(values)
 

@@ -32,7 +32,7 @@ def build_library(
     target: Path,
     key: str = "",
 ) -> None:
-    """Compile each file named in `options` with its options; the other files are headers. `key` names the CPU."""
+    """Compile the files named in `options`; the others are headers. `key` names the CPU, where it matters."""
     headers = [text for name, text in files.items() if name not in options]
     common = ["-std=gnu11", "-fvisibility=hidden", "-fno-math-errno", "-fno-trapping-math", "-g0", "-w"]
     common += [] if target.suffix == ".dll" else ["-fPIC"]

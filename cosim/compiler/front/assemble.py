@@ -14,6 +14,7 @@ from cosim.compiler.front.recording import record
 from cosim.compiler.front.sorting import Loop, Solution, Unknown, incidence, match, solve
 from cosim.compiler.front.values import Scalar
 from cosim.compiler.front.variables import Element
+from cosim.compiler.jacobian import jacobian
 from cosim.compiler.tape import Tape
 from cosim.errors import InputError
 
@@ -50,8 +51,9 @@ def _sort(model: Equations) -> Solution:
         )
         if states and missing:
             raise InputError(
-                f"{place}: the model has a higher index: an equation constrains the states {', '.join(states[:8])}. "
-                "The built-in compiler does not reduce the index: remove a state, or put a resistance between them."
+                f"{place}: the model has a higher index: an equation constrains the states "
+                f"{', '.join(states[:8])}. The built-in compiler does not reduce the index: "
+                "remove a state, or put a resistance between them."
             )
         lacking = f", and none determines {', '.join(missing[:8])}" if missing else ""
         raise InputError(f"{place}: this equation is one too many{lacking}.")
@@ -115,8 +117,8 @@ class Assembler:
         built = []
         for loop in loops:
             residuals = list(islice(resolved, len(loop.residuals)))
-            jacobian = ca.densify(ca.jacobian(_column(residuals), _column(loop.symbols)).T).nonzeros()
-            nodes = record(self._tape, self._all_slots, residuals + jacobian)
+            slopes = ca.densify(ca.jacobian(_column(residuals), _column(loop.symbols)).T).nonzeros()
+            nodes = record(self._tape, self._all_slots, residuals + slopes)
             names = [symbol.name() for symbol in loop.symbols]
             label = f"{', '.join(names[:5])} ({loop.place})"
             built.append(
@@ -124,14 +126,19 @@ class Assembler:
             )
         return built
 
-    def _total_jacobian(self, values: Scalar, by: Scalar, along: Scalar | None = None) -> Scalar:
-        """The derivative, or its product with `along`, with the loops' unknowns following their equations."""
+    def _jacobian(self, rates: list[int], loops: list[p.Loop]) -> list[tuple[int, int, int]]:
+        slots = [*range(p.FIRST_STATE_SLOT, p.FIRST_STATE_SLOT + len(rates)), p.TIME_SLOT]
+        column = {slot: i for i, slot in enumerate(slots)}
+        rows = jacobian(self._tape, rates, slots, loops)
+        return [(i, column[slot], node) for i, row in enumerate(rows) for slot, node in sorted(row.items())]
 
-        def partial(of: Scalar) -> Scalar:
-            return ca.jacobian(of, by) if along is None else ca.jtimes(of, by, along)
-
+    def _along_seeds(self, values: Scalar, knowns: list[Element]) -> Scalar:
+        """The directional derivative, with the loops' unknowns following their equations."""
+        by = _column([each.value for each in knowns])
+        along = _column([self._seeds[self._slot[each.name]] for each in knowns])
+        direct = ca.jtimes(values, by, along)
         if not self._torn:
-            return partial(values)
+            return direct
         torn = _column(self._torn)
         residuals = _column(
             self._dynamics.resolve([r for loop in self._dynamics.loops for r in loop.residuals])
@@ -141,15 +148,7 @@ class Assembler:
             raise InputError(
                 f"{self._dynamics.loops[0].place}: the equations of an algebraic loop are singular."
             )
-        return partial(values) - ca.mtimes(ca.jacobian(values, torn), ca.solve(slope, partial(residuals)))
-
-    def _jacobian(self, rates: list[Scalar]) -> list[tuple[int, int, int]]:
-        if not rates:
-            return []
-        by = _column([*(each.value for each in self._states), self._model.time])
-        matrix = ca.sparsify(self._total_jacobian(_column(self._dynamics.resolve(rates)), by))
-        rows, columns = matrix.sparsity().get_triplet()
-        return list(zip(rows, columns, record(self._tape, self._all_slots, matrix.nonzeros()), strict=True))
+        return direct - ca.jtimes(values, torn, ca.solve(slope, ca.jtimes(residuals, by, along)))
 
     def _tangents(self, variables: list[p.Variable], values: list[Scalar]) -> p.Update:
         numbers = [
@@ -160,9 +159,7 @@ class Assembler:
         knowns = [*self._states, *(each for each in self._inputs if each.declaration.type == "Real")]
         if not numbers or not knowns:
             return p.Update(numbers, [self._tape.const(0)] * len(numbers))
-        along = _column([self._seeds[self._slot[each.name]] for each in knowns])
-        of = _column(self._dynamics.resolve([values[number] for number in numbers]))
-        tangent = self._total_jacobian(of, _column([each.value for each in knowns]), along)
+        tangent = self._along_seeds(_column(self._dynamics.resolve([values[n] for n in numbers])), knowns)
         return p.Update(numbers, record(self._tape, self._all_slots, ca.densify(tangent).nonzeros()))
 
     def _variable(self, element: Element, node: int, solved_at_start: set[str]) -> p.Variable:
@@ -254,10 +251,11 @@ class Assembler:
             if not v.known(start) and symbol.name() not in inputs
         ]
         initial_values = self._initial.resolve(self._initial.symbols)
+        derivatives, loops = self._nodes(rates), self._loops(self._dynamics.loops, self._dynamics)
         fields = {
-            "derivatives": self._nodes(rates),
-            "jacobian": self._jacobian(rates),
-            "loops": self._loops(self._dynamics.loops, self._dynamics),
+            "derivatives": derivatives,
+            "jacobian": self._jacobian(derivatives, loops),
+            "loops": loops,
             "guesses": self._update(guessed),
             "initial_loops": self._loops(self._initial.loops, self._initial),
             "initial_values": self._update(list(zip(self._initial.symbols, initial_values, strict=True))),

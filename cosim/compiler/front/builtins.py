@@ -104,7 +104,23 @@ def _cross(a: Value, b: Value) -> Value:
     return [folded(a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2]) for i in range(3)]
 
 
-_ELEMENTARY = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "sign")  # fmt: skip
+_ELEMENTARY = (
+    "sqrt",
+    "exp",
+    "log",
+    "log10",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "atan2",
+    "sinh",
+    "cosh",
+    "tanh",
+    "sign",
+)
 
 PURE: dict[str, Operation] = {
     **{name: _through_casadi(getattr(ca, name)) for name in _ELEMENTARY},

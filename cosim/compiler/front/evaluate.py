@@ -16,7 +16,14 @@ from cosim.compiler.front.builtins import PURE, divide, scale, subtract
 from cosim.compiler.front.values import ModelFault, Scalar, Value, elementwise, folded
 from cosim.errors import InputError
 
-_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq, "<>": operator.ne}  # fmt: skip
+_RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "<>": operator.ne,
+}
 _ROUNDINGS = ("floor", "integer", "ceil", "div", "mod", "rem")
 _REMEMBERING = ("der", "pre", "edge", "change", "initial", "sample")
 
@@ -222,7 +229,8 @@ class Scope:
                 self.model.require(violated, self.value(message), warning, self.place)
             case s.For(index, over, body):
                 shadowed = {index: self.names[index]} if index in self.names else {}
-                for self.names[index] in self.value(over):
+                for each in self.value(over):
+                    self.names[index] = each
                     self.execute(body)
                 self.names.pop(index, None)
                 self.names.update(shadowed)

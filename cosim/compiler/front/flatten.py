@@ -1,12 +1,13 @@
 """Running rumoca on the sources, and turning its complaints into messages with a place."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 import rumoca
 
 from cosim.compiler.front.rumoca_json import read_flat
-from cosim.compiler.front.syntax import FlatModel
+from cosim.compiler.front.syntax import FlatModel, unsupported
 from cosim.compiler.front.text import SourceFile, refuse_dropped_calls, structural_parameters
 from cosim.compiler.sources import Sources
 from cosim.errors import InputError, suggest
@@ -16,7 +17,7 @@ _CLASS = re.compile(r"\b(?:model|block|package|class|record|connector|function|t
 
 
 def flatten(model: str, modifiers: str, sources: Sources, folder: Path) -> FlatModel:
-    """Flatten `model(modifiers)`. The sources are copied to the empty `folder`, in the encoding rumoca reads."""
+    """Flatten `model(modifiers)`. The sources are copied to the empty `folder` as UTF-8."""
     files: dict[Path, SourceFile] = {}
     roots = set()
     for root, texts in sources.items():
@@ -57,6 +58,10 @@ def _explain(complaint: str, model: str, files: list[SourceFile], folder: Path) 
         if part not in classes:
             hint = suggest(part, classes) if files else " Give its file or package folder as the source."
             return f"There is no Modelica class {model}: {part!r} was not found.{hint}"
+    if "function statement" in complaint:
+        for word, file in product(("while", "break", "return"), files):
+            if place := file.find(word):
+                return str(unsupported(f"the {word} statement", place))
     reason = re.sub(rf"{re.escape(str(folder))}[/\\]\w+[/\\]", "", complaint.splitlines()[0])
     reason = reason.removeprefix(f"{_TOP} could not be compiled: ").replace(_TOP, model)[:500]
     if not re.search(r"\.mo:\d+", reason):

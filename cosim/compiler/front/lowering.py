@@ -11,8 +11,8 @@ from cosim.compiler.front import syntax as s
 from cosim.compiler.front import values as v
 from cosim.compiler.front.builtins import subtract
 from cosim.compiler.front.evaluate import Scope, at
-from cosim.compiler.front.variables import Element, Variables
 from cosim.compiler.front.values import ModelFault, Scalar, Value, elementwise
+from cosim.compiler.front.variables import Element, Variables
 from cosim.errors import InputError
 
 # A sample instant that rounding puts just after a communication point still belongs to it.
@@ -27,7 +27,7 @@ class Residual:
 
 @dataclass(frozen=True)
 class Switch:
-    """A relation or a rounding whose `symbol` keeps its value between events. `margin` is positive meanwhile."""
+    """A relation or rounding whose `symbol` is held between events, while `margin` is positive."""
 
     symbol: Scalar
     live: Scalar

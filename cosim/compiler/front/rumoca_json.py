@@ -77,7 +77,7 @@ class _Reader:
         self._files = {
             _file_id(name): file for path, file in files.items() for name in {path, path.replace("\\", "/")}
         }
-        self._last_place = next(reversed(files.values())).name
+        self._last_place: str = list(files.values())[-1].name
 
     def place(self, node: Json) -> str:
         """Generated nodes have no span, and get the place of the node before them."""

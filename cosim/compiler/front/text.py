@@ -84,7 +84,7 @@ def refuse_dropped_calls(files: Iterable[SourceFile], flat: FlatModel) -> None:
                 continue
             for name, offset, conditions in _call_equations(section):
                 place = file.place(offset)
-                if name not in _ALLOWED_CALLS or (name == "terminate"):
+                if name not in _ALLOWED_CALLS or name == "terminate":
                     raise unsupported(f"the call of {name}() as an equation", place)
                 if name == "assert" and "when" not in conditions and conditions & changing:
                     raise unsupported("an assert inside an if-equation", place)

@@ -22,7 +22,7 @@ class Element:
     name: str
     declaration: s.Declaration
     role: str
-    """constant, structural, parameter (can be set), calculated, free (solved at the start), input or unknown."""
+    """constant, structural, parameter (settable), calculated, free (initialised), input or unknown."""
     value: Scalar
     discrete: bool
     start: Scalar = 0.0

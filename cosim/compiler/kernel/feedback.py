@@ -14,7 +14,7 @@ from cosim.errors import InputError, suggest
 def close_loop(program: p.Program, controller: Any) -> tuple[p.Program, p.Update]:
     """The program with the controller's own inputs added, and what the controller does at each step.
 
-    An input of the function that is named like a variable reads it; any other becomes an input of the rollout.
+    An input of the function that is named like a variable reads it; any other is an input of the rollout.
     An output sets the input of its name, and `next_X` sets the controller's own input X.
     """
     tape = Tape(program.tape)

@@ -90,8 +90,9 @@ class Kernel:
     ) -> dict[str, Array]:
         """Each output by row and candidate, from a serialised state of the model's FMU.
 
-        An input has the shape `(steps,)`, `(steps, candidates)` or `(1, candidates)`; one left out keeps its value.
-        `rows` picks from 0 to `steps`. The result does not depend on `threads`. Asserts are not checked.
+        An input has the shape `(steps,)`, `(steps, candidates)` or `(1, candidates)`; one left out keeps
+        its value. `rows` picks from 0 to `steps`. The result does not depend on `threads`.
+        Asserts are not checked.
         """
         if not (step > 0 and substep > 0 and steps >= 0):
             raise InputError("A rollout needs a positive step and substep.")

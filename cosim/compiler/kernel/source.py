@@ -52,7 +52,9 @@ def kernel_files(
         _UPDATE_TYPE,
         *functions,
         *(f"static const Update {name} = {table(name, update)};" for name, update in updates.items()),
-        f"static const Update newton_steps[] = {{{''.join(table(*each) + ', ' for each in loops.items())}{{0}}}};\n",
+        "static const Update newton_steps[] = {",
+        *(f"    {table(name, update)}," for name, update in loops.items()),
+        "    {0}};\n",
     ]
     return runtime_files("scalar.h", "lanes.h", "rollout.c") | {
         "rollout_model.h": "\n".join(header),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cosim.compiler import program as p
 from cosim.compiler.back.dependencies import Dependencies
 from cosim.compiler.elimination import plan_elimination
+from cosim.compiler.jacobian import solve_dense
 from cosim.compiler.tape import Tape
 
 _NEWTON_TOLERANCE = 1e-9
@@ -50,37 +51,14 @@ def _needed_slots(program: p.Program, tape: Tape, outputs: Sequence[int]) -> set
     return needed
 
 
-def _finite(tape: Tape, node: int) -> int:
-    return tape.apply(
-        "select", tape.apply("lt", tape.apply("fabs", node), tape.const(1e300)), node, tape.const(0)
-    )
-
-
-def _singular_nodes(tape: Tape, parameter_slots: Sequence[int]) -> set[int]:
-    """Nodes that can be infinite where the model itself is not, such as the slope of sqrt(x) at 0."""
-    changing = ~sum(1 << slot for slot in parameter_slots)
-    reads = tape.slot_sets()
-    found: set[int] = set()
-    for position, node in enumerate(tape.nodes):
-        source = (
-            node[0] in ("div", "pow", "log") and reads[node[2] if node[0] == "div" else node[1]] & changing
-        )
-        operands = node[2:] if node[0] == "select" else tape.operands(position)
-        if source or found.intersection(operands):
-            found.add(position)
-    return found
-
-
 def _implicit_euler(program: p.Program, tape: Tape, states: list[int]) -> p.Update:
     """Solves (J - 1/h) dx = -(f + h df/dt): of first order, and stable however stiff the model is."""
     op = tape.apply
     step = tape.slot(len(program.starts))
     number = {state: i for i, state in enumerate(states)}
-    singular = _singular_nodes(tape, program.parameter_slots)
     right = [program.derivatives[state] for state in states]
     entries = {}
-    for row, column, node in program.jacobian:
-        slope = _finite(tape, node) if node in singular else node
+    for row, column, slope in program.jacobian:
         if row in number and column in number:
             entries[number[row], number[column]] = slope
         elif row in number and column == len(program.derivatives):
@@ -114,24 +92,13 @@ def _implicit_euler(program: p.Program, tape: Tape, states: list[int]) -> p.Upda
 
 
 def _newton_step(tape: Tape, loop: p.Loop) -> p.Update:
-    """Gauss-Jordan with row pivoting in each lane. A lane that has converged no longer moves."""
+    """A lane that has converged no longer moves."""
     op = tape.apply
     size = len(loop.slots)
     rows = [[*loop.jacobian[i * size : (i + 1) * size], loop.residuals[i]] for i in range(size)]
-    for k in range(size):
-        for i in range(k + 1, size):
-            swap = op("lt", op("fabs", rows[k][k]), op("fabs", rows[i][k]))
-            pairs = list(zip(rows[k], rows[i], strict=True))
-            rows[k], rows[i] = (
-                [op("select", swap, b, a) for a, b in pairs],
-                [op("select", swap, a, b) for a, b in pairs],
-            )
-        rows[k] = [op("div", entry, rows[k][k]) for entry in rows[k]]
-        for i in (i for i in range(size) if i != k):
-            rows[i] = [op("sub", a, op("mul", rows[i][k], b)) for a, b in zip(rows[i], rows[k], strict=True)]
     nodes = []
-    for slot, row, residual in zip(loop.slots, rows, loop.residuals, strict=True):
-        value, fall = tape.slot(slot), row[size]
+    for slot, row, residual in zip(loop.slots, solve_dense(tape, rows), loop.residuals, strict=True):
+        value, fall = tape.slot(slot), row[0]
         scale = op("add", op("fabs", value), tape.const(1e-3))
         # From a flat tangent, step aside rather than to infinity.
         aside = op("select", op("ne", residual, tape.const(0)), op("neg", scale), tape.const(0))

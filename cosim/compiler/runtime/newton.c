@@ -3,7 +3,7 @@
 
 #include "instance.h"
 
-enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 40, MAX_NUDGES = 8 };
+enum { MAX_ITERATIONS = 200, MAX_HALVINGS = 150, MAX_NUDGES = 8 };
 
 size_t newton_workspace(void) { return 2 * (size_t)model.widest_output; }
 
@@ -66,8 +66,8 @@ static bool solve_loop(Instance *self, double *v, const Loop *loop) {
         }
         if (converged) return true;
         double next = squared_residual(self, v, loop);
-        /* Rounding keeps the residual from falling any further. */
-        if (near && next >= 0.5 * residual) return true;
+        /* Rounding keeps the residual from falling any further, or a double root at 0 is never reached. */
+        if (near && (next >= 0.5 * residual || iteration > MAX_ITERATIONS / 4)) return true;
         for (int halvings = 1; !(next < residual); halvings++) {
             if (halvings > MAX_HALVINGS) return false;
             for (int i = 0; i < n; i++) v[loop->slots[i]] = from[i] - ldexp(step[i], -halvings);

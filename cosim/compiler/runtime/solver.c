@@ -34,8 +34,10 @@ static Step lay_out(Instance *self) {
     return s;
 }
 
-/* Factors 2/h - J without pivoting. A bad pivot shows as a large error, and a shorter step mends it. */
-static void factor(const Step *s) {
+/* Factors 2/h - J without pivoting. A bad pivot shows as a large error, and a shorter step mends it.
+   A negative determinant means that the step would jump over a pole of the solution, and gives false. */
+static bool factor(const Step *s) {
+    bool positive = true;
     const Pattern *p = &model.pattern;
     double *restrict lu = s->lu, *restrict row = s->row;
     memset(lu, 0, (lu_size() + model.states) * sizeof(double));
@@ -51,7 +53,9 @@ static void factor(const Step *s) {
         }
         for (int k = p->row_start[i]; k < p->row_start[i + 1]; k++) lu[k] = row[p->column[k]];
         lu[p->diagonal[i]] = 1 / lu[p->diagonal[i]];
+        positive ^= lu[p->diagonal[i]] < 0;
     }
+    return positive;
 }
 
 static void back_substitute(const Step *s, double *restrict b) {
@@ -78,12 +82,12 @@ static bool rates(const Step *s, double *out) {
     return true;
 }
 
-/* Takes the step and gives its error relative to the tolerance; `worst` is the state that erred most. */
-static double attempt(const Step *s, int *worst) {
+/* Takes the step and gives its error relative to the tolerance. */
+static double attempt(const Step *s) {
     const int n = model.states;
     const double h = s->h, per_h = 1 / h, *x0 = s->from + FIRST_STATE_SLOT;
     double *x = s->v + FIRST_STATE_SLOT, *k1 = s->k1, *k2 = s->k2, *k3 = s->k3, *k4 = s->k4;
-    factor(s);
+    if (!factor(s)) return INFINITY;
     for (int i = 0; i < n; i++) k1[i] = s->rate[i] - 0.5 * h * s->by_time[i];
     back_substitute(s, k1);
     for (int i = 0; i < n; i++) k2[i] = s->rate[i] + 4 * per_h * k1[i] - 1.5 * h * s->by_time[i];
@@ -99,12 +103,11 @@ static double attempt(const Step *s, int *worst) {
     for (int i = 0; i < n; i++) k4[i] += (k1[i] - k2[i] - 8.0 / 3 * k3[i]) * per_h;
     back_substitute(s, k4);
 
-    double sum = 0, largest = 0;
+    double sum = 0;
     for (int i = 0; i < n; i++) {
         x[i] += k4[i];
-        const double error = k4[i] / (model.nominals[i] + fabs(x0[i])), squared = error * error;
-        if (!(squared <= largest) && !isnan(largest)) largest = squared, *worst = i;
-        sum += squared;
+        const double error = k4[i] / (model.nominals[i] + fabs(x0[i]));
+        sum += error * error;
         k4[i] = x[i] - x0[i];
     }
     return follow_loops(s) && sum == sum ? sqrt(sum / (n ? n : 1)) / s->self->state->tolerance : INFINITY;
@@ -165,11 +168,16 @@ static bool find_event(const Step *s, double end, double *growth) {
     return at_end;
 }
 
-static bool give_up(const Step *s, int worst) {
+static bool give_up(const Step *s) {
+    int worst = 0;
+    double fastest = 0;
     if (s->self->failed_loop) return fail_loop(s->self, s->v);
-    for (int i = 0; i < model.states; i++)
+    for (int i = 0; i < model.states; i++) {
         if (!isfinite(s->rate[i]))
             return fail(s->self, "at time %.9g s der(%s) is %g", s->time, model.state_names[i], s->rate[i]);
+        const double speed = fabs(s->rate[i]) / (model.nominals[i] + fabs(s->from[FIRST_STATE_SLOT + i]));
+        if (speed > fastest) fastest = speed, worst = i;
+    }
     return fail(s->self, "at time %.9g s the solver cannot follow %s = %g with any step", s->time,
                 model.state_names[worst], s->from[FIRST_STATE_SLOT + worst]);
 }
@@ -186,7 +194,6 @@ bool integrate(Instance *self, double stop) {
     if (state->step == 0) state->step = fmax(1e-6 * span, 100 * shortest);
     double last_event = -INFINITY;
     for (int steps = 0, crowded = 0; (s.time = s.v[TIME_SLOT]) < stop; steps++) {
-        int worst = 0;
         if (steps > MAX_STEPS) return fail(self, "at time %.9g s the solver has taken too many steps", s.time);
         memcpy(s.from, s.v, bytes);
         model.derivatives(s.v, self->constants, s.rate);
@@ -198,12 +205,12 @@ bool integrate(Instance *self, double stop) {
             clipped = s.time + 1.1 * state->step >= stop;
             s.v[TIME_SLOT] = end = clipped ? stop : s.time + fmax(state->step, shortest);
             s.h = end - s.time;
-            const double error = attempt(&s, &worst);
+            const double error = attempt(&s);
             growth = fmin(limit, fmax(0.1, 0.9 / cbrt(error)));
             if (error <= 1) break;
             memcpy(s.v, s.from, bytes);
             state->step = s.h * growth;
-            if (state->step < fmax(shortest, 4 * DBL_EPSILON * fabs(s.time))) return give_up(&s, worst);
+            if (state->step < fmax(shortest, 4 * DBL_EPSILON * fabs(s.time))) return give_up(&s);
         }
         const bool event = model.switches.count && find_event(&s, end, &growth);
         state->step = clipped && growth >= 1 ? fmax(state->step, s.h * growth) : s.h * growth;
