@@ -235,8 +235,10 @@ class Formula:
         self.rows_needed_all |= name in _OVER_ROWS
 
         def compute(signals: Mapping[str, Array], time: Array) -> Array:
-            values = np.atleast_2d(arguments[0].compute(signals, time))
-            return over_time(np.broadcast_to(values, (len(time), values.shape[1])), time)
+            values = arguments[0].compute(signals, time)
+            if not arguments[0].is_series:
+                values = np.broadcast_to(values, (len(time), values.size))
+            return over_time(values, time)
 
         return _Term(compute, is_series=over_time is _rate)
 

@@ -169,9 +169,6 @@ def replacing_files(folder: Path, last: str) -> Iterator[Path]:
         raise RunError(f"Cannot write the results to {folder}: {error.strerror or error}.") from error
 
 
-_replacing_files = replacing_files
-
-
 def _checkpoints_in(folder: Path) -> list[Path]:
     return list(folder.glob(checkpoint_folder(Path(), "[0-9a-f]" * FINGERPRINT_LENGTH).name))
 

@@ -26,6 +26,8 @@ class Result:
     folder: Path | None = None
     coupling_error: pd.DataFrame | None = field(default=None, repr=False)
     """With `coupling.check`: each signal's error, estimated with half the step; the worst first."""
+    figures: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """What the controller drew for the report: plotly figures by title. `open_result` leaves them out."""
 
     @property
     def status(self) -> str:

@@ -22,7 +22,8 @@ _UNKNOWN_KEY = ("extra_forbidden", "unexpected_keyword_argument")
 def tidy(value: Any, annotation: Any, folder: Path) -> Any:
     """Make paths absolute, and join the names that TOML split at their dots (`tank.V = 3`)."""
     if isinstance(value, str | Path):
-        if _takes_a_path(annotation):
+        # A controller's options have no annotation here, so a file among them shows by its suffix.
+        if _takes_a_path(annotation) or (annotation is Any and str(value).lower().endswith(".toml")):
             return _absolute(str(value), folder)
         if reference := PYTHON_REFERENCE.fullmatch(str(value)[:4096]):
             return f"{_absolute(reference['file'], folder)}:{reference['name']}"

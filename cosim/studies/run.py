@@ -1,5 +1,6 @@
 """One run of a scenario, from its file to its result folder."""
 
+import json
 import math
 import platform
 import time
@@ -16,6 +17,7 @@ import pandas as pd
 from cosim.errors import CosimError, InputError, RunError
 from cosim.master import Session, coupling_error
 from cosim.master.checkpoints import Checkpoints
+from cosim.master.user_code import describe_error
 from cosim.results import Result, formats, kpis, open_result
 from cosim.results.folder import Destination, checkpoint_folder, choose_folder, save_result
 from cosim.results.result import COMPLETE, FAILED, INTERRUPTED
@@ -153,7 +155,22 @@ def _result(simulation: Simulation, timings: dict[str, float], stop: BaseExcepti
         "objective_terms": {name: value for name, value in terms.items() if math.isfinite(value)},
         "notes": notes,
     }
-    return Result(series, simulation.units, pd.Series(values, dtype=float), scenario, info)
+    figures = _figures(simulation.controller, notes)
+    return Result(series, simulation.units, pd.Series(values, dtype=float), scenario, info, figures=figures)
+
+
+def _figures(controller: Any, notes: list[str]) -> dict[str, Any]:
+    """A controller may add plotly figures to its report. A fault in them must not cost the results."""
+    if not hasattr(controller, "figures"):
+        return {}
+    from plotly.io import to_json
+
+    try:
+        drawn = dict(controller.figures())
+        return {str(title): json.loads(to_json(figure, validate=False)) for title, figure in drawn.items()}
+    except Exception as error:
+        notes.append(f"The controller's figures are left out: {describe_error(error)}")
+        return {}
 
 
 def _counters(controller: Any, taken: dict[str, float]) -> dict[str, float]:

@@ -55,6 +55,8 @@ class Simulation:
         data = build_inputs(scenario.weather, scenario.inputs, self.clock, _input_rows(self.clock), units)
         self.notes += data.notes
         self.files = [*data.files, *([self.choice.file] if self.choice and self.choice.file else [])]
+        self.notes += getattr(self.controller, "notes", ())
+        self.files += getattr(self.controller, "files", ())
         self.files += [function.file for function in scenario.objective.functions.values()]
 
         inputs = {target: data.values[name] for name, target in targets.items()}

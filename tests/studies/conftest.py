@@ -40,6 +40,11 @@ class Ramp:
 
 
 class Idle:
+    notes = ["It does nothing."]
+
+    def figures(self):
+        return {"Its curve": {"data": [{"y": [1, 2]}]}}
+
     def step(self, seen):
         return {}
 '''

@@ -139,6 +139,11 @@ def test_csv_holds_no_formula_for_a_spreadsheet(bucket):
         assert next(csv.reader(file)) == ["time", "'=1+E"]
 
 
+def test_a_controller_adds_notes_and_figures_to_its_report(bucket):
+    page = (cosim.run(bucket, "idle", out="out").folder / "report.html").read_text(encoding="utf-8")
+    assert "<li>It does nothing.</li>" in page and '"title": "Its curve"' in page
+
+
 def test_a_kpi_that_is_no_number_is_left_out_with_a_note(bucket):
     cosim.run(bucket, out="out", set={"kpis.odd": "last(E) / first(E)"})
     result = cosim.open_result("out")

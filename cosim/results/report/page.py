@@ -14,6 +14,7 @@ from cosim.scenarios import Scenario
 
 def run_report(result: Result) -> str:
     drawn = {"panels": charts.run_panels(result), "flows": charts.flows(result)}
+    drawn["figures"] = [{**figure, "title": title} for title, figure in result.figures.items()]
     return _page({result.info.get("controller") or "Value": result}, drawn, is_comparison=False)
 
 

@@ -1,5 +1,5 @@
 "use strict";
-const { time, panels, flows } = JSON.parse(document.getElementById("charts").textContent);
+const { time, panels, flows, figures = [] } = JSON.parse(document.getElementById("charts").textContent);
 const COLOURS = ["#1f68b0", "#d9822b", "#2f9e6e", "#c0392b", "#8456b8", "#d4b106", "#17a2b8", "#7a8591"];
 const HEAT = [[0, "#2c4f9e"], [0.25, "#74add1"], [0.5, "#fbf3c0"], [0.75, "#f58c4b"], [1, "#a50026"]];
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1d2733" };
@@ -122,5 +122,13 @@ function drawFlows() {
   }], { height: 480, margin: { l: 5, r: 5, t: 28, b: 25 }, font: FONT }, { ...CONFIG, modeBarButtons: [["toImage"]] });
 }
 
+function drawFigure({ title, data, layout }) {
+  const [cell, heading, element] = ["div", "h3", "div"].map((tag) => document.createElement(tag));
+  heading.textContent = title;
+  document.getElementById("figures").appendChild(cell).append(heading, element);
+  Plotly.newPlot(element, data, { height: 280, margin: { l: 55, r: 15, t: 15, b: 45 }, font: FONT, colorway: COLOURS, ...layout }, CONFIG);
+}
+
+figures.forEach(drawFigure);
 if (flows.length) drawFlows();
 if (panels.length) addPanels();
