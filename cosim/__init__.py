@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cosim.studies.catalogue import catalogue, inspect
     from cosim.studies.compare import compare, demo
     from cosim.studies.exchange import export_ssp
+    from cosim.studies.explain import explain
     from cosim.studies.run import run
 
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "catalogue",
     "compare",
     "demo",
+    "explain",
     "export",
     "export_all",
     "export_ssp",
@@ -53,6 +55,7 @@ _HOMES = {
     "studies.catalogue": ("catalogue", "inspect"),
     "studies.compare": ("compare", "demo"),
     "studies.exchange": ("export_ssp",),
+    "studies.explain": ("explain",),
     "studies.run": ("run",),
 }
 

@@ -9,6 +9,7 @@ import pandas as pd
 from controllers.fuzzy.figures import Figure, figures
 from controllers.fuzzy.rule_base import RuleBase
 from controllers.fuzzy.rule_file import load_rules, locate
+from controllers.fuzzy.tuning.settings import TuningSettings
 from cosim.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -18,10 +19,11 @@ if TYPE_CHECKING:
 class Fuzzy:
     """The inputs of the rules are the plant's signals of the same names, and their outputs are its commands.
 
-    `rules` is a rule file, the name of a built-in one, or a `RuleBase`.
+    `rules` is a rule file, the name of a built-in one, or a `RuleBase`. `tuning` is for `cosim tune`.
     """
 
-    def __init__(self, rules: str | Path | RuleBase) -> None:
+    def __init__(self, rules: str | Path | RuleBase, tuning: TuningSettings | None = None) -> None:
+        self.tuning = tuning or TuningSettings()
         self.rule_base = rules if isinstance(rules, RuleBase) else load_rules(rules)
         self.files = [] if isinstance(rules, RuleBase) else [locate(rules)]
         self.notes = self.rule_base.gaps()

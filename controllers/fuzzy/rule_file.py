@@ -7,7 +7,7 @@ from typing import Any
 from controllers.fuzzy.rule_base import RuleBase
 from controllers.fuzzy.variables import Output, Variable
 from cosim.errors import InputError, suggest
-from cosim.files import replacing
+from cosim.files import read_text, replacing
 from cosim.scenarios.tables import tidy, validate
 from cosim.scenarios.toml import MAX_BYTES, read_toml
 from cosim.settings import Settings
@@ -55,17 +55,28 @@ def load_rules(source: str | PathLike[str]) -> RuleBase:
 
 
 def save_rules(rule_base: RuleBase, path: str | PathLike[str]) -> None:
-    text = rules_text(rule_base)
+    text = _text(rule_base)
     if len(text.encode()) > MAX_BYTES:
         raise InputError(f"A rule file may have {MAX_BYTES / 1e6:g} MB. Use fewer points for the sets.")
+    _write(Path(path), text)
+
+
+def copy_rules(source: str | PathLike[str], path: str | PathLike[str]) -> None:
+    """With the file's comments."""
+    _write(Path(path), read_text(locate(source), MAX_BYTES))
+
+
+def _write(path: Path, text: str) -> None:
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"The name of a rule file ends in .toml, unlike {path}.")
     try:
-        with replacing(Path(path)) as draft:
+        with replacing(path) as draft:
             draft.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error
 
 
-def rules_text(rule_base: RuleBase) -> str:
+def _text(rule_base: RuleBase) -> str:
     import tomlkit
 
     width = max(len(str(rule)) for rule in rule_base.rules[:200])

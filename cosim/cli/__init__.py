@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli import calibration, models, scenarios, simulate
+from cosim.cli import calibration, fuzzy, models, scenarios, simulate
 from cosim.errors import CosimError, InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -36,6 +36,10 @@ def _application() -> typer.Typer:
         "inspect": models.inspect,
         "validate": calibration.validate,
         "calibrate": calibration.calibrate,
+        "tune": fuzzy.tune,
+        "robustness": fuzzy.robustness,
+        "rules": fuzzy.rules,
+        "explain": fuzzy.explain,
     }
     for name, command in commands.items():
         application.command(name)(command)

@@ -200,7 +200,7 @@ def _print_robustness(study: "Robustness") -> None:
             for key in keys
             if key in study.kpis
         ]
-        for keys, show in ((report.headline or list(study.kpis), spread), (report.beside, zeros))
+        for keys, show in ((report.headline or list(study.kpis.columns), spread), (report.beside, zeros))
     ]
     terminal.print_table(["Median (least to most)", *study.engines], sections)
     _print_remarks(study.outliers, study.notes)

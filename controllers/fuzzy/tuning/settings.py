@@ -1,0 +1,27 @@
+"""The `tuning` option of a fuzzy controller."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from cosim.settings import Settings
+
+Iterations = Annotated[int, Field(strict=True, ge=0, le=10_000)]
+
+
+class TuningSettings(Settings):
+    """The defaults are the paper's, but for `speed_limit`, which it does not give."""
+
+    fitness: str = "fitness"
+    """The KPI to minimise."""
+    allowed: dict[str, Annotated[list[str], Field(min_length=1)]] = {}
+    """By a clause such as "charge is low": the sets that rules with this clause may conclude."""
+    particles: int = Field(default=30, strict=True, ge=2, le=1000)
+    repeats: int = Field(default=10, strict=True, ge=1, le=100)
+    rule_iterations: Iterations = 15
+    corner_iterations: Iterations = 25
+    inertia: float = Field(default=1.0, ge=0, le=2)
+    pull: float = Field(default=2.0, gt=0, le=4)
+    """Towards a particle's own best point, and towards the swarm's."""
+    speed_limit: float = Field(default=0.2, gt=0, le=1)
+    """The longest move in one iteration, as a share of each range."""

@@ -1,0 +1,180 @@
+"""`tune`: from a scenario to a folder with the tuned rule file."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Unpack, cast
+
+import numpy as np
+import pandas as pd
+
+from controllers.fuzzy import saving
+from controllers.fuzzy.closed_loop import ClosedLoop
+from controllers.fuzzy.controller import Fuzzy
+from controllers.fuzzy.presets import fuzzy_preset, is_fuzzy
+from controllers.fuzzy.rule_base import RuleBase
+from controllers.fuzzy.rule_file import save_rules
+from controllers.fuzzy.tuning.freedoms import Stage, Tunable
+from controllers.fuzzy.tuning.search import Search
+from cosim.errors import InputError, suggest
+from cosim.results import formats
+from cosim.results.folder import Destination
+from cosim.scenarios import Changes, Scenario, Source, load_scenario
+from cosim.studies.households import Files, Household, choose, outliers, read_households
+from cosim.studies.run import Progress
+from cosim.studies.simulation import Simulation
+
+TUNED_FILE = "tuned.toml"
+_RULES_FILE = "tuned-rules.toml"
+_FILES = (TUNED_FILE, _RULES_FILE, "changes.csv", "kpis.csv", "fitness.csv", "history.csv", "tuning.json")
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    rule_bases: Mapping[str, RuleBase]
+    """At the "start", and after the stages "rules" and "corners"."""
+    kpis: pd.DataFrame = field(repr=False)
+    """On the FMU, by stage and training household."""
+    fitness: pd.DataFrame = field(repr=False)
+    """In the kernel: a row for each `role` ("train" or "test") and household, a column for each stage."""
+    changes: pd.DataFrame = field(repr=False)
+    history: pd.DataFrame = field(repr=False)
+    """The best fitness of each swarm after each iteration."""
+    scenario: Scenario = field(repr=False)
+    info: Mapping[str, Any] = field(repr=False)
+    """The content of tuning.json: settings, outliers, notes, the number of runs and the time taken."""
+    folder: Path | None = None
+
+    @property
+    def tuned(self) -> RuleBase:
+        return list(self.rule_bases.values())[-1]
+
+
+def tune(
+    scenario: Source,
+    controller: str | None = None,
+    *,
+    households: Files = (),
+    train: Sequence[str | int] = (),
+    input_name: str = "electric_load",
+    read_options: Mapping[str, Any] | None = None,
+    out: Destination = None,
+    force: bool = False,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Tuning:
+    """Tune the conclusions of a fuzzy controller's rules, and then the corners of its sets.
+
+    Each column of `households` stands in for the input `input_name`. Those in `train`, or else the scenario
+    as it is, give the fitness. The others, but for outliers, test the result.
+    """
+    began, began_cpu = time.perf_counter(), time.process_time()
+    show = progress or (lambda label, done, total: None)
+    loaded = _load(scenario, controller, changes)
+    folder = saving.choose_folder(out, f"{loaded.name}-tuning", _FILES, force)
+    with Simulation(loaded) as simulation:
+        fuzzy = cast(Fuzzy, simulation.controller)
+        settings, start = fuzzy.tuning, fuzzy.rule_base
+        if settings.fitness not in loaded.kpis:
+            hint = suggest(settings.fitness, loaded.kpis)
+            raise InputError(f"Tuning minimises the KPI {settings.fitness!r}, which [kpis] lacks.{hint}")
+        tunable = Tunable(start, settings.allowed, moves_corners=settings.corner_iterations > 0)
+        formula = {settings.fitness: loaded.kpis[settings.fitness]}
+        loop = ClosedLoop(simulation, start, formula, tunable.freedom(), tunable.symbols)
+    cases = []
+    if households:
+        cases = read_households(
+            loaded,
+            households,
+            input_name,
+            simulation.units,
+            read_options,
+            lambda *done: show("Reading", *done),
+        )
+    training = choose(cases, [train] if isinstance(train, str | int) else train) or [
+        Household(loaded.name, loaded, {})
+    ]
+    dropped = outliers(cases)
+    roles = {
+        "train": training,
+        "test": [each for each in cases if each not in training and each.name not in dropped],
+    }
+
+    search = Search(tunable, loop, training, settings, show)
+    candidates, kpis = {"start": search.best}, {"start": search.kpis}
+    rng = np.random.default_rng(loaded.seed)
+    stages: dict[str, tuple[Stage, int]] = {
+        "rules": (tunable.conclusions, settings.rule_iterations),
+        "corners": (tunable.corners, settings.corner_iterations),
+    }
+    for label, (stage, iterations) in stages.items():
+        if iterations and len(stage.start):
+            search.improve(label, stage, iterations, rng)
+            candidates[label], kpis[label] = search.best, search.kpis
+
+    fitness = {
+        (role, each.name): search.fitness(each, np.array(list(candidates.values())))
+        for role, members in roles.items()
+        for each in members
+    }
+    names = ", ".join(each.name for each in training)
+    rule_bases = {
+        label: tunable.rule_base(candidate, f"Tuned up to the {label} on {names}, with seed {loaded.seed}")
+        for label, candidate in candidates.items()
+    }
+    difference = search.changes()
+    notes = [
+        *simulation.notes,
+        *(note for each in cases for note in each.notes),
+        *tunable.corners.notes,
+        *search.notes,
+    ]
+    info = {
+        "format": formats.FORMAT,
+        "scenario": loaded.name,
+        "seed": loaded.seed,
+        "settings": settings.model_dump(),
+        "outliers": dropped,
+        "notes": list(dict.fromkeys(notes)),
+        "kernel_runs": search.runs,
+        "seconds": round(time.perf_counter() - began, 3),
+        "cpu_seconds": round(time.process_time() - began_cpu, 3),
+    }
+    result = Tuning(
+        rule_bases | {"start": start},
+        pd.concat(kpis, names=["stage", "household"]),
+        pd.DataFrame(
+            list(fitness.values()),
+            pd.MultiIndex.from_tuples(fitness, names=["role", "household"]),
+            list(candidates),
+        ),
+        difference,
+        pd.DataFrame(search.history, columns=["stage", "repeat", "iteration", "fitness"]).set_index("stage"),
+        loaded,
+        info,
+    )
+    return _save(result, folder) if folder else result
+
+
+def _load(source: Source, controller: str | None, changes: Changes) -> Scenario:
+    """A preset is chosen beneath the changes, so that the controller's options among them go to it."""
+    given = load_scenario(source, controller, **changes)
+    if is_fuzzy(given):
+        return given
+    if controller:
+        raise InputError(
+            f'The controller {controller} has no rule base to tune. Choose one with use = "fuzzy".'
+        )
+    return load_scenario(source, fuzzy_preset(given), **changes)
+
+
+def _save(result: Tuning, folder: Path) -> Tuning:
+    with saving.drafting(folder, _FILES) as draft:
+        save_rules(result.tuned, draft / TUNED_FILE)
+        if "rules" in result.rule_bases:
+            save_rules(result.rule_bases["rules"], draft / _RULES_FILE)
+        for name in ("changes", "kpis", "fitness", "history"):
+            formats.write_csv(draft / f"{name}.csv", getattr(result, name))
+        formats.write_json(draft / "tuning.json", result.info)
+    return replace(result, folder=folder)

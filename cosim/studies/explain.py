@@ -1,0 +1,71 @@
+"""Asking a controller why it acted as it did at one time of a run."""
+
+import math
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from cosim.clock import Clock
+from cosim.errors import InputError
+from cosim.results import Result, open_result
+from cosim.studies.simulation import Simulation
+
+
+def explain(run: Result | str | PathLike[str], at: datetime | str | float) -> pd.DataFrame:
+    """The controller's account of the step that holds the time `at`; of a fuzzy one, the rules that fired.
+
+    `run` is a result or its folder. `at` is local time, or model time in seconds. The run is repeated up to
+    there. `attrs` of the table holds the step's `time`, the `commands` applied and the controller's `inputs`.
+    """
+    result = run if isinstance(run, Result) else open_result(Path(run))
+    clock = result.scenario.time.clock()
+    row = _row_at(clock, at, len(result.series) - 1)
+    with Simulation(result.scenario) as simulation:
+        controller, session = simulation.controller, simulation.session
+        if controller is None or not hasattr(controller, "explain"):
+            raise InputError(
+                f"The controller {result.info['controller']} cannot explain its steps; a fuzzy one can."
+            )
+        for kind, hashes in simulation.hashes.items():
+            for name, digest in hashes.items():
+                if result.info.get("hashes", {}).get(kind, {}).get(name) != digest:
+                    raise InputError(f"{name} has changed since the run. Run it again, and then ask.")
+        while session.row < row:
+            session.advance(controller.step(session.observe()))
+        seen = session.observe()
+        account: pd.DataFrame = controller.explain(seen)
+        account.attrs["time"] = seen.time if clock.epoch is None else seen.local_time
+    account.attrs["commands"] = {name: float(result.series[name].iloc[row]) for name in session.commands}
+    return account
+
+
+def _row_at(clock: Clock, at: datetime | str | float, steps: int) -> int:
+    position = (_seconds(clock, at) - clock.start) / clock.step + 1e-9
+    if not 0 <= position < steps:
+        first, last = f"{clock.start:g} s", f"{clock.start + steps * clock.step:g} s"
+        if clock.epoch is not None:
+            first, last = (
+                clock.timestamps(steps + 1)[[0, -1]].tz_convert(clock.timezone).strftime("%Y-%m-%d %H:%M")
+            )
+        raise InputError(f"{at} is outside the run, which goes from {first} to just before {last}.")
+    return math.floor(position)
+
+
+def _seconds(clock: Clock, at: datetime | str | float) -> float:
+    try:
+        if isinstance(at, int | float) or (isinstance(at, str) and clock.epoch is None):
+            return float(at)
+        moment = pd.Timestamp(datetime.fromisoformat(at.strip()) if isinstance(at, str) else at)
+    except ValueError:
+        example = "seconds" if clock.epoch is None else '"2022-01-15 18:30"'
+        raise InputError(f"{str(at)[:80]!r} is not a time. Write it as {example}.") from None
+    if clock.epoch is None:
+        raise InputError("This run counts seconds and has no calendar. Give the time in seconds.")
+    if moment.tzinfo is None:
+        local = moment.tz_localize(clock.timezone, ambiguous="NaT", nonexistent="NaT")
+        if not isinstance(local, pd.Timestamp):
+            raise InputError(f"The clocks change at {at}. Add the offset from UTC, such as +01:00.")
+        moment = local
+    return (moment - clock.epoch).total_seconds()

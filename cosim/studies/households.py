@@ -1,0 +1,120 @@
+"""A table of households that stand in, one at a time, for one input of a scenario."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cosim.data import InputSettings, build_inputs, read_table
+from cosim.errors import InputError, suggest
+from cosim.scenarios import Scenario, load_scenario
+
+Files = str | PathLike[str] | Sequence[str | PathLike[str]]
+
+MAX_HOUSEHOLDS = 1000
+# Quartiles of fewer say nothing.
+_FEWEST_FOR_OUTLIERS = 8
+_HIGHEST_STEPS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Household:
+    name: str
+    """FILE:COLUMN, without the file's folder and suffix."""
+    scenario: Scenario = field(repr=False)
+    inputs: Mapping[str, NDArray[np.float64]] = field(repr=False)
+    """What it changes in the scenario's data, by the signal that is fed."""
+    traits: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """The figures by which it may be an outlier."""
+    notes: Sequence[str] = ()
+
+
+def read_households(
+    scenario: Scenario,
+    files: Files,
+    input_name: str,
+    units: Mapping[str, str],
+    options: Mapping[str, Any] | None = None,
+    on_each: Callable[[int, int], None] = lambda done, total: None,
+) -> list[Household]:
+    """One for each column of numbers, scaled to the input's `annual_kwh` if it has one."""
+    if input_name not in scenario.inputs:
+        raise InputError(f"The scenario has no input {input_name!r}.{suggest(input_name, scenario.inputs)}")
+    options = dict(options or {})
+    layout = {key: value for key, value in options.items() if key not in ("unit", "kind")}
+    sources: dict[str, dict[str, Any]] = {}
+    for path in map(Path, [files] if isinstance(files, str | PathLike) else files):
+        for heading, column in read_table(path, **layout).by_heading().items():
+            if (name := f"{path.stem}:{heading}") in sources:
+                raise InputError(
+                    f"Two files of households are named {path.stem}. Give each once, or rename one."
+                )
+            sources[name] = options | {"file": str(path.resolve()), "column": column.position or column.name}
+    if len(sources) > MAX_HOUSEHOLDS:
+        raise InputError(f"The files hold {len(sources)} households; the limit is {MAX_HOUSEHOLDS}.")
+    households: list[Household] = []
+    for name, source in sources.items():
+        on_each(len(households), len(sources))
+        households.append(_household(scenario, name, input_name, source, units))
+    return households
+
+
+def outliers(households: Sequence[Household]) -> dict[str, str]:
+    """Those with a trait more than three interquartile ranges outside the quartiles, each with the reason.
+
+    The rule and the traits are those of Gerlach and Bocklisch, Energies 2021, 14, 1777, section 4.1.
+    """
+    if len(households) < _FEWEST_FOR_OUTLIERS:
+        return {}
+    traits = pd.DataFrame([each.traits for each in households], index=[each.name for each in households])
+    first, third = traits.quantile(0.25), traits.quantile(0.75)
+    # Households that are alike but for rounding have no outliers.
+    reach = 3 * (third - first) + 1e-9 * third.abs()
+    is_extreme = (traits < first - reach) | (traits > third + reach)
+    return {str(name): ", ".join(traits.columns[row]) for name, row in is_extreme.iterrows() if row.any()}
+
+
+def choose(households: Sequence[Household], wanted: Sequence[str | int]) -> list[Household]:
+    """By name, or by number counted from 1 through all the files."""
+    known = {each.name: each for each in households}
+    numbered = {str(number): each for number, each in enumerate(households, start=1)}
+    chosen = []
+    for key in map(str, wanted):
+        if key not in known and key not in numbered:
+            hint = (
+                f" Give a name, or a number up to {len(households)}."
+                if households
+                else " Name a file of them."
+            )
+            raise InputError(f"There is no household {key[:80]!r}.{suggest(key, known)}{hint}")
+        chosen.append(known.get(key) or numbered[key])
+    return list(dict.fromkeys(chosen))
+
+
+def _household(
+    base: Scenario, name: str, input_name: str, source: dict[str, Any], units: Mapping[str, str]
+) -> Household:
+    annual, target = base.inputs[input_name].annual_kwh, base.inputs[input_name].to or input_name
+    scaled = source | ({} if annual is None else {"annual_kwh": annual})
+    scenario = load_scenario(base, set={"inputs": {input_name: scaled}})
+    clock = scenario.time.clock()
+    if clock.epoch is None:
+        raise InputError("Households need a calendar. Give [time] a date as its start.")
+    both = {input_name: scenario.inputs[input_name], "unscaled": InputSettings(**source)}
+    unit = {input_name: units[target]} if units.get(target) else {}
+    data = build_inputs(scenario.weather, both, clock, clock.steps + 1, unit)
+    load = pd.Series(data.values[input_name][:-1], clock.timestamps(clock.steps).tz_convert(clock.timezone))
+    months = load.groupby(pd.DatetimeIndex(load.index).month).mean()
+    traits = {
+        "mean in January": months.get(1, np.nan),
+        "mean in December": months.get(12, np.nan),
+        "unscaled peak": data.values["unscaled"][:-1].max(),
+        "highest daily mean": load.resample("D").mean().max(),
+        f"{_HIGHEST_STEPS} highest steps": load.nlargest(_HIGHEST_STEPS).mean(),
+    }
+    return Household(name, scenario, {target: data.values[input_name]}, traits, data.notes)
