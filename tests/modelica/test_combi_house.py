@@ -89,8 +89,8 @@ def test_a_users_model_can_replace_the_building(tmp_path):
     source.write_text("""
         model Hut
           input Real Q_air(unit="W"), Q_surfaces(unit="W"), T_outdoor(unit="K", start=280);
-          output Real T_room(unit="K", start=293.15, fixed=true), T_surfaces(unit="K"), stored_building(unit="J");
-          output Real lost(unit="J", start=0, fixed=true);
+          output Real T_room(unit="K", start=293.15, fixed=true), T_surfaces(unit="K");
+          output Real stored_building(unit="J"), lost(unit="J", start=0, fixed=true);
         equation
           2e7*der(T_room) = Q_air + Q_surfaces - der(lost);
           der(lost) = 150*(T_room - T_outdoor);
@@ -108,6 +108,15 @@ def test_a_users_model_can_replace_the_building(tmp_path):
     change = series.iloc[-1] - series.iloc[0]
     given = change["E_space_heating"] + change["E_store_loss"] - change["stored_emitter"]
     assert change["lost"] + change["stored_building"] == approx(given, rel=0.005)
+
+
+def test_a_measured_pv_yield_and_a_price_can_be_given():
+    result = run(days=1, inputs__pv__value="0.5 kW", inputs__price__value=1.0, plant__fuel_cell=False)
+    kpis = result.kpis
+    assert kpis["pv_kwh"] == approx(12)
+    bought = 1.0 * kpis["grid_import_kwh"] + 0.12 * kpis["gas_kwh"]
+    assert kpis["cost_eur"] == approx(bought - 0.08 * kpis["grid_export_kwh"])
+    assert kpis["co2_kg"] == approx(0.38 * kpis["grid_import_kwh"] + 0.201 * kpis["gas_kwh"])
 
 
 def test_a_higher_sensor_leaves_less_of_the_store_hot():

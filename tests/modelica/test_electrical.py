@@ -39,6 +39,13 @@ def test_the_battery_gives_its_usable_charge_and_no_more(start):
     assert rig["E_grid_import"] == approx(36e6 - ETA * 0.8 * CAPACITY, rel=1e-4)
 
 
+def test_a_round_trip_keeps_to_the_window_and_both_efficiencies(start):
+    rig = start(RIG, {"battery.soc_max": 0.9, "battery.eta_discharge": 0.9}, pv=2000.0).advance(36000)
+    assert rig["soc"] == approx(0.9, abs=1e-5)
+    rig.advance(36000, pv=0.0, electric_load=2000.0)
+    assert rig["E_battery_discharge"] == approx(0.9 * 0.7 * CAPACITY, rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("pv", "fuel_cell", "shares"),
     [

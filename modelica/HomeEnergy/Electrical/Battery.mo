@@ -1,8 +1,10 @@
 within HomeEnergy.Electrical;
 model Battery "Energy store that takes the balance of a DC bus"
   parameter SI.Energy capacity(min=1) = 2.448e7 "Nominal capacity";
-  parameter Real depth(min=0, max=1) = 0.8 "Usable share of the capacity";
+  parameter Real depth(min=0, max=1) = 0.8 "Depth of discharge: it is empty at a state of 1 - depth";
+  parameter Real soc_max(min=0, max=1) = 1 "State of charge at which charging ends";
   parameter SI.Efficiency eta(min=0.1, max=1) = 0.97 "Charging efficiency";
+  parameter SI.Efficiency eta_discharge(min=0.1, max=1) = 1 "Discharging efficiency";
   parameter SI.Power P_nominal(min=0) = 2600 "Greatest power in either direction";
   parameter SI.Time tau(min=1) = 600 "Time constant with which it approaches full and empty";
   parameter Real soc_start(min=0, max=1) = 0.2 "State of charge at the start";
@@ -14,13 +16,13 @@ model Battery "Energy store that takes the balance of a DC bus"
     annotation (Placement(transformation(extent={{-110,-40},{-90,-20}})));
   Real soc(unit="1", start=soc_start, fixed=true) "State of charge";
   SI.Energy E "Energy stored";
-  SI.Power P_loss "Loss in charging";
+  SI.Power P_loss "Loss in charging and discharging";
 equation
   port.v = 48;
   E = soc*capacity;
-  P_chargeMax = min(P_nominal, max(0, 1 - soc)*(capacity/(eta*tau)));
-  P_dischargeMax = min(P_nominal, max(0, soc - (1 - depth))*(capacity/tau));
-  P_loss = (1 - eta)*max(port.P, 0);
+  P_chargeMax = min(P_nominal, max(0, soc_max - soc)*(capacity/(eta*tau)));
+  P_dischargeMax = min(P_nominal, max(0, soc - (1 - depth))*(eta_discharge*capacity/tau));
+  P_loss = (1 - eta)*max(port.P, 0) + (1/eta_discharge - 1)*max(-port.P, 0);
   der(soc) = (port.P - P_loss)/capacity;
   annotation (
     Icon(graphics={

@@ -39,7 +39,7 @@ model Sofc "Solid-oxide fuel cell on natural gas, with inverter and exhaust heat
   SI.HeatFlowRate Q_flow_loss "Casing, unrecovered exhaust, inverter and auxiliaries";
   SI.Energy E "Heat stored above T_nominal";
 protected
-  constant SI.MolarEnergy LHV = 802.3e3 "Lower heating value of methane, which gives eight electrons";
+  constant SI.MolarEnergy LHV_methane = 802.3e3 "Lower heating value; a molecule gives eight electrons";
   final parameter Real present = if installed then 1 else 0;
   SI.Power P_ramped(start=P_start, fixed=true, nominal=1000) "The set point after the lag";
   SI.Power P_dc "Stack power";
@@ -57,7 +57,7 @@ equation
   // The upper root of P_dc = cells*V_cell*I with V_cell = V_nernst - ASR*I/A_cell.
   V_cell = (V_nernst + sqrt(max(V_nernst^2 - 4*ASR*P_dc/(cells*A_cell), 1e-4)))/2;
   I = P_dc/(cells*V_cell);
-  P_stackGas = cells*LHV/(8*Modelica.Constants.F*utilisation)*I;
+  P_stackGas = cells*LHV_methane/(8*Modelica.Constants.F*utilisation)*I;
 
   Q_flow_cooling = Q_flow_nominal + k_cooling*(T - T_nominal);
   Q_flow_exhaust = max(Q_flow_cooling, Q_flow_exhaustMin);

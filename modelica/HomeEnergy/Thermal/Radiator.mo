@@ -8,7 +8,7 @@ model Radiator "Radiator rated by EN 442"
   parameter SI.HeatCapacity C(min=1) = 2e5 "Water and metal";
   SI.Temperature T[n](each start=T_start, each fixed=true) "Elements, from inlet to outlet";
 protected
-  final parameter Real k = Q_flow_nominal/sum((55 - 10*i/n)^exponent for i in 1:n)
+  final parameter Real k = Q_flow_nominal/sum((55*(45/55)^(i/n))^exponent for i in 1:n)
     "Output of one element at 1 K";
   SI.HeatFlowRate Q_flow_element[n];
 equation
