@@ -82,7 +82,7 @@ def published() -> None:
 
 
 def weather() -> None:
-    """Space heating in the default climate, and in the colder one of the published house's region."""
+    """Space heating in the default climate, and in a colder one."""
     rows = []
     for region in (12, 13):
         runs = [year(building, region=region) for building in BUILDINGS]

@@ -33,7 +33,7 @@ equation
       Text(extent={{-150,145},{150,105}}, textString="%name", textColor={0,0,255})}),
     Documentation(info="<html>
 <p>Fully mixed elements in series, each giving k (T - T_room)^exponent. k is chosen so that the chain meets
-the rating point of EN 442. At 55/45/20 degC three elements give about 2.5 % less than a continuous
+the rating point of EN 442. At 55/45/20 degC three elements give up to 3 % less than a continuous
 radiator.</p>
 </html>"));
 end Radiator;
