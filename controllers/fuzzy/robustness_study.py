@@ -80,9 +80,7 @@ def robustness(
             if type(controller) is Fuzzy and not fmu and not kernel_obstacle(simulation.session):
                 loops[label] = ClosedLoop(simulation, controller.rule_base, base.kpis)
             notes += simulation.notes
-    cases = read_households(
-        base, households, input_name, units, read_options, lambda *done: show("Reading", *done)
-    )
+    cases, data_notes = read_households(base, households, input_name, units, read_options)
     dropped = {} if keep_outliers else outliers(cases)
     cases = [each for each in cases if each.name not in dropped]
     rows = {}
@@ -92,7 +90,7 @@ def robustness(
             show(label, done, len(cases))
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["controller", "household"])
     engines = {label: "kernel" if loop else "fmu" for label, loop in loops.items()}
-    notes = list(dict.fromkeys([*notes, *(note for each in cases for note in each.notes)]))
+    notes = list(dict.fromkeys([*notes, *data_notes]))
     result = Robustness(table[list(base.kpis)], dropped, engines, base, notes)
     return _save(result, folder) if folder else result
 

@@ -82,7 +82,8 @@ def _text(rule_base: RuleBase) -> str:
     width = max(len(str(rule)) for rule in rule_base.rules[:200])
     lines = [f"{rule!s:<{width}}  # {number}\n" for number, rule in enumerate(rule_base.rules, start=1)]
     content: dict[str, Any] = {"format": FORMAT, "description": rule_base.description}
-    content["rules"] = tomlkit.string("\n" + "".join(lines), multiline=True)
+    quoted = tomlkit.string("".join(lines), multiline=True).as_string()
+    content["rules"] = tomlkit.value(quoted.replace('"""', '"""\n', 1))
     for key, variables in (("inputs", rule_base.inputs), ("outputs", rule_base.outputs)):
         content[key] = {
             name: each.model_dump(mode="json", exclude_defaults=True) for name, each in variables.items()

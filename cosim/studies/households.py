@@ -1,6 +1,6 @@
 """A table of households that stand in, one at a time, for one input of a scenario."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,7 @@ from cosim.scenarios import Scenario, load_scenario
 
 Files = str | PathLike[str] | Sequence[str | PathLike[str]]
 
-MAX_HOUSEHOLDS = 1000
+MAX_HOUSEHOLDS = 500
 # Quartiles of fewer say nothing.
 _FEWEST_FOR_OUTLIERS = 8
 _HIGHEST_STEPS = 10
@@ -31,7 +31,6 @@ class Household:
     """What it changes in the scenario's data, by the signal that is fed."""
     traits: Mapping[str, float] = field(default_factory=dict, repr=False)
     """The figures by which it may be an outlier."""
-    notes: Sequence[str] = ()
 
 
 def read_households(
@@ -40,9 +39,8 @@ def read_households(
     input_name: str,
     units: Mapping[str, str],
     options: Mapping[str, Any] | None = None,
-    on_each: Callable[[int, int], None] = lambda done, total: None,
-) -> list[Household]:
-    """One for each column of numbers, scaled to the input's `annual_kwh` if it has one."""
+) -> tuple[list[Household], list[str]]:
+    """One for each column of numbers, scaled to the input's `annual_kwh` if it has one; and notes on the data."""
     if input_name not in scenario.inputs:
         raise InputError(f"The scenario has no input {input_name!r}.{suggest(input_name, scenario.inputs)}")
     options = dict(options or {})
@@ -50,18 +48,33 @@ def read_households(
     sources: dict[str, dict[str, Any]] = {}
     for path in map(Path, [files] if isinstance(files, str | PathLike) else files):
         for heading, column in read_table(path, **layout).by_heading().items():
-            if (name := f"{path.stem}:{heading}") in sources:
+            if (name := f"{path.stem}:{heading.removeprefix('column ')}") in sources:
                 raise InputError(
                     f"Two files of households are named {path.stem}. Give each once, or rename one."
                 )
             sources[name] = options | {"file": str(path.resolve()), "column": column.position or column.name}
     if len(sources) > MAX_HOUSEHOLDS:
         raise InputError(f"The files hold {len(sources)} households; the limit is {MAX_HOUSEHOLDS}.")
-    households: list[Household] = []
-    for name, source in sources.items():
-        on_each(len(households), len(sources))
-        households.append(_household(scenario, name, input_name, source, units))
-    return households
+    clock, own = scenario.time.clock(), scenario.inputs[input_name]
+    if clock.epoch is None:
+        raise InputError("Households need a calendar. Give [time] a date as its start.")
+    scaling = {} if own.annual_kwh is None else {"annual_kwh": own.annual_kwh}
+    variants = {
+        name: load_scenario(scenario, set={"inputs": {input_name: source | scaling}})
+        for name, source in sources.items()
+    }
+    # One call, so that each file is parsed once.
+    wanted = {name: variant.inputs[input_name] for name, variant in variants.items()}
+    wanted |= {f"{name} unscaled": InputSettings(**source) for name, source in sources.items()}
+    target = own.to or input_name
+    fed_units = dict.fromkeys(sources, units[target]) if units.get(target) else {}
+    data = build_inputs(scenario.weather, wanted, clock, clock.steps + 1, fed_units)
+    times = clock.timestamps().tz_convert(clock.timezone)
+    households = []
+    for name, variant in variants.items():
+        traits = _traits(pd.Series(data.values[name], times)[:-1], data.values[f"{name} unscaled"][:-1])
+        households.append(Household(name, variant, {target: data.values[name]}, traits))
+    return households, data.notes
 
 
 def outliers(households: Sequence[Household]) -> dict[str, str]:
@@ -96,25 +109,12 @@ def choose(households: Sequence[Household], wanted: Sequence[str | int]) -> list
     return list(dict.fromkeys(chosen))
 
 
-def _household(
-    base: Scenario, name: str, input_name: str, source: dict[str, Any], units: Mapping[str, str]
-) -> Household:
-    annual, target = base.inputs[input_name].annual_kwh, base.inputs[input_name].to or input_name
-    scaled = source | ({} if annual is None else {"annual_kwh": annual})
-    scenario = load_scenario(base, set={"inputs": {input_name: scaled}})
-    clock = scenario.time.clock()
-    if clock.epoch is None:
-        raise InputError("Households need a calendar. Give [time] a date as its start.")
-    both = {input_name: scenario.inputs[input_name], "unscaled": InputSettings(**source)}
-    unit = {input_name: units[target]} if units.get(target) else {}
-    data = build_inputs(scenario.weather, both, clock, clock.steps + 1, unit)
-    load = pd.Series(data.values[input_name][:-1], clock.timestamps(clock.steps).tz_convert(clock.timezone))
+def _traits(load: "pd.Series[float]", unscaled: NDArray[np.float64]) -> dict[str, float]:
     months = load.groupby(pd.DatetimeIndex(load.index).month).mean()
-    traits = {
+    return {
         "mean in January": months.get(1, np.nan),
         "mean in December": months.get(12, np.nan),
-        "unscaled peak": data.values["unscaled"][:-1].max(),
+        "unscaled peak": unscaled.max(),
         "highest daily mean": load.resample("D").mean().max(),
         f"{_HIGHEST_STEPS} highest steps": load.nlargest(_HIGHEST_STEPS).mean(),
     }
-    return Household(name, scenario, {target: data.values[input_name]}, traits, data.notes)

@@ -82,16 +82,11 @@ def tune(
         tunable = Tunable(start, settings.allowed, moves_corners=settings.corner_iterations > 0)
         formula = {settings.fitness: loaded.kpis[settings.fitness]}
         loop = ClosedLoop(simulation, start, formula, tunable.freedom(), tunable.symbols)
-    cases = []
-    if households:
-        cases = read_households(
-            loaded,
-            households,
-            input_name,
-            simulation.units,
-            read_options,
-            lambda *done: show("Reading", *done),
-        )
+    cases, data_notes = (
+        read_households(loaded, households, input_name, simulation.units, read_options)
+        if households
+        else ([], [])
+    )
     training = choose(cases, [train] if isinstance(train, str | int) else train) or [
         Household(loaded.name, loaded, {})
     ]
@@ -124,12 +119,7 @@ def tune(
         for label, candidate in candidates.items()
     }
     difference = search.changes()
-    notes = [
-        *simulation.notes,
-        *(note for each in cases for note in each.notes),
-        *tunable.corners.notes,
-        *search.notes,
-    ]
+    notes = [*simulation.notes, *data_notes, *tunable.corners.notes, *search.notes]
     info = {
         "format": formats.FORMAT,
         "scenario": loaded.name,
