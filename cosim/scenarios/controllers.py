@@ -56,7 +56,7 @@ def find_controller(scenario: Scenario) -> ControllerChoice | None:
         return ControllerChoice(controller_label(name), load_class(use), options, Path(reference["file"]))
     installed = entry_points(group=ENTRY_POINT_GROUP)
     if use not in installed.names:
-        hint = suggest(use, {*(() if preset else scenario.controllers), *installed.names})
+        hint = suggest(use, [*(() if preset else scenario.controllers), *sorted(installed.names)])
         if use.endswith(".py"):
             hint = f" Name the class too: {use}:MyController."
         raise InputError(f"There is no controller {use!r}.{hint}")

@@ -46,7 +46,8 @@ class Simulation:
     def _start_session(self) -> None:
         scenario, system = self.scenario, self.system
         targets = {name: entry.to or name for name, entry in scenario.inputs.items()}
-        known = {*system.signals, *targets.values()}
+        # Not a set: the columns must come in the same order in every process, or checkpoints would not fit.
+        known = dict.fromkeys([*system.signals, *targets.values()])
         needed = needed_signals(scenario, self.objective.signals, known)
         self.notes = _check_targets(scenario, system, targets, {*needed, *self.objective.planning_signals})
         units = {

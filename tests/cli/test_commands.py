@@ -45,7 +45,8 @@ def test_init_then_run_then_repeat_from_the_resolved_file(command):
     assert (
         command("run house.toml --start 2022-03-27 --days 1 --set parameters.tank.V=3 --out a --csv")[0] == 0
     )
-    assert command("run a/scenario.toml --out b")[0] == 0
+    # Another process orders its sets differently.
+    subprocess.run([sys.executable, "-m", "cosim", "run", "a/scenario.toml", "--out", "b"], check=True)
     first, second = (pd.read_parquet(f"{name}/results.parquet") for name in "ab")
     pd.testing.assert_frame_equal(first, second, check_exact=True)
     assert [str(time) for time in first["time"].iloc[[0, -1]]] == [
