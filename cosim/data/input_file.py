@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from cosim.data.curve import Curve
-from cosim.data.headings import known_unit
 from cosim.data.meters import is_running_total, rate_of_amounts, rate_of_total
 from cosim.data.plausibility import doubts, marks_for_no_value
 from cosim.data.reader import read
 from cosim.data.rows import Rows, in_order, likely_zone, times_of
 from cosim.data.settings import InputFile, Label
 from cosim.data.table import Column, Table
-from cosim.data.weather_columns import IRRADIANCES
-from cosim.data.weather_file import settle_clock
+from cosim.data.tables.headings import known_unit
+from cosim.data.weather.quantities import IRRADIANCES
+from cosim.data.weather.timing import settle_clock
 from cosim.errors import InputError
 from cosim.units import conversion
 
@@ -66,6 +66,8 @@ def load_column(entry: InputFile, name: str, target: str | None, local: str, sha
     target = natural_unit(unit, name) if target is None else target
     if unit is None and target not in (None, "", "1") and not shape_only:
         raise InputError(f'{table.path} gives no unit for {column.name!r}. Set it, as in unit = "{target}".')
+    if target == "" and unit not in (None, "1") and entry.unit is None:
+        rows.notes.append(f"the input has no unit, so it gets the numbers as they are, in {unit}")
     try:
         per_second, factor, offset = _conversion(unit, target, entry, rows.notes)
     except InputError as error:

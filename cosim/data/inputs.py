@@ -10,15 +10,15 @@ import numpy as np
 from cosim.clock import Clock
 from cosim.data.curve import Curve, Floats, overlay
 from cosim.data.gaps import complete
-from cosim.data.headings import known_unit
 from cosim.data.input_file import PRICE_UNIT, load_column, natural_unit
 from cosim.data.placing import anchored, place
 from cosim.data.profiles import vdi4655
 from cosim.data.schedules import daily_schedule
 from cosim.data.settings import InputSettings, WeatherSettings
+from cosim.data.tables.headings import known_unit
 from cosim.data.timeline import DAY, YEAR, Timeline, span
-from cosim.data.weather import Weather
-from cosim.data.weather_columns import QUANTITIES
+from cosim.data.weather.joined import Weather
+from cosim.data.weather.quantities import QUANTITIES
 from cosim.errors import InputError
 from cosim.units import conversion, quantity
 

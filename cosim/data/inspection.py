@@ -10,8 +10,8 @@ from cosim.data.reader import read_table
 from cosim.data.rows import Rows, in_order, likely_zone, row_lengths
 from cosim.data.table import Table, Time
 from cosim.data.timeline import as_index, span
-from cosim.data.weather_columns import IRRADIANCES, QUANTITIES, check_range, in_standard_unit
-from cosim.data.weather_file import settle_clock
+from cosim.data.weather.quantities import IRRADIANCES, QUANTITIES, check_range, in_standard_unit
+from cosim.data.weather.timing import settle_clock
 from cosim.errors import InputError
 
 # Stands in for a scenario's zone, to tell a clock change from a gap.

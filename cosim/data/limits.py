@@ -7,7 +7,7 @@ from cosim.errors import InputError
 FILE_BYTES = 400_000_000
 # Workbooks (unpacked) and JSON are parsed value by value in Python, which is some thirty times slower.
 SLOW_FORMAT_BYTES = 100_000_000
-ROWS = 20_000_000
+ROWS = 10_000_000
 COLUMNS = 2_000
 CELLS = 60_000_000
 LINE_BYTES = 100_000

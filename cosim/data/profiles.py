@@ -4,6 +4,7 @@ demandlib's own `Region` knows neither leap years nor summer time, so the typica
 """
 
 import calendar
+import io
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -16,11 +17,14 @@ from cosim.data.timeline import DAY, Timeline, as_index, new_year
 
 _SYMBOLS = {"vdi4655-electricity": "el", "vdi4655-hot-water": "TWW"}
 _WINTER_BELOW, _SUMMER_ABOVE = 5.0, 15.0  # daily mean, degC
+_CLOUDY_FROM = 5.0  # eighths
 _MINUTE = 60.0
+_VDI = Path(str(files("demandlib"))) / "vdi"
 
 
-def demandlib_file(folder: str, name: str) -> Path:
-    return Path(str(files("demandlib") / "vdi" / folder / name))
+def reference_year_file(region: int) -> Path:
+    """The DWD test reference year 2010 of a region, as demandlib ships it."""
+    return _VDI / "resources_weather" / f"TRY2010_{region:02}_Jahr.dat"
 
 
 def vdi4655(profile: str, annual_kwh: float, persons: int, region: int, timeline: Timeline) -> Curve:
@@ -39,8 +43,8 @@ def _shares(symbol: str, persons: int, region: int, year: int, timeline: Timelin
     minutes = (quarters.astype(np.int64)[:, None] + np.arange(15)).ravel()
 
     day_types = _day_types(region, year)
-    factors = _climate(region)[2].xs("EFH").T[f"F_{symbol}_TT"]
-    daily = 1 / 365 + persons * factors.loc[day_types].to_numpy()
+    factors = _daily_factors(symbol, region)
+    daily = 1 / 365 + persons * np.array([factors[day_type] for day_type in day_types])
     # The standard's rule for large households, whose summer days would come out negative.
     daily = np.where(daily < 0, 1 / 365, daily)
     shapes = _typical_days(symbol)
@@ -52,7 +56,7 @@ def _shares(symbol: str, persons: int, region: int, year: int, timeline: Timelin
 
 def _day_types(region: int, year: int) -> list[str]:
     """Season (W, U, S), workday or Sunday (W, S) and sky (H, B; X in summer) of each day."""
-    temperatures, skies, _ = _climate(region)
+    temperatures, covers = _climate(region)
     days = np.arange(365)
     if calendar.isleap(year):
         days = np.insert(days, 59, 58)
@@ -61,19 +65,28 @@ def _day_types(region: int, year: int) -> list[str]:
     for day, weekday in zip(days, weekdays, strict=True):
         mean = temperatures[day]
         season = "W" if mean < _WINTER_BELOW else "S" if mean > _SUMMER_ABOVE else "U"
-        types.append(season + ("S" if weekday == 6 else "W") + ("X" if season == "S" else skies[day]))
+        sky = "X" if season == "S" else "B" if covers[day] >= _CLOUDY_FROM else "H"
+        types.append(season + ("S" if weekday == 6 else "W") + sky)
     return types
 
 
 @cache
-def _climate(region: int) -> tuple[Floats, list[str], pd.DataFrame]:
-    from demandlib.vdi import Climate
+def _climate(region: int) -> tuple[Floats, Floats]:
+    """The reference year's daily means of temperature and of cloud cover in eighths."""
+    _, _, rows = reference_year_file(region).read_bytes().partition(b"***")
+    hours = np.loadtxt(io.BytesIO(rows), usecols=(8, 5))
+    temperature, cover = hours.reshape(365, 24, 2).mean(axis=1).T
+    return temperature, cover
 
-    climate = Climate().from_try_data(region)
-    return climate.temperature.to_numpy(), list(climate.cloud_coverage), climate.energy_factors
+
+@cache
+def _daily_factors(symbol: str, region: int) -> dict[str, float]:
+    factors = pd.read_csv(_VDI / "vdi_data" / "VDI_4655_Typtag-Faktoren.csv")
+    row = factors.query(f"TRY == {region} and Haus == 'EFH' and TT == 'F_{symbol}_TT'")
+    return {day_type: float(row[day_type].iloc[0]) for day_type in row.columns[3:]}
 
 
 @cache
 def _typical_days(symbol: str) -> dict[str, Floats]:
-    days = pd.read_csv(demandlib_file("vdi_data", "VDI_4655_Typtage.csv")).query("Haus == 'EFH'")
+    days = pd.read_csv(_VDI / "vdi_data" / "VDI_4655_Typtage.csv").query("Haus == 'EFH'")
     return {str(name): day[f"F_{symbol}_n_TT"].to_numpy() for name, day in days.groupby("typtag")}

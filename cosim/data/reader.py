@@ -8,11 +8,11 @@ from pydantic import ValidationError
 
 from cosim.data import limits
 from cosim.data.formats import containers, dialects, energyplus, matlab, modelica
-from cosim.data.grid import split
-from cosim.data.headings import fold
-from cosim.data.layout import find_sheet
 from cosim.data.settings import ReadOptions
 from cosim.data.table import Table
+from cosim.data.tables.grid import split
+from cosim.data.tables.headings import fold
+from cosim.data.tables.layout import find_sheet
 from cosim.data.timeline import zone
 from cosim.errors import InputError, suggest
 from cosim.files import decode, read_bytes

@@ -51,11 +51,11 @@ class Rows:
         again = np.flatnonzero(np.diff(times) == 0) + 1
         if (clash := again[np.abs(values[again] - values[again - 1]) > 0]).size:
             i = clash[0]
-            # Europe's clocks go back at 01:00 UTC.
-            at_night = times_of(self.table).kind == "dated" and times[i] % DAY <= 3 * HOUR
-            advice = " If the clocks went back there, set `timezone` to a zone with summer time." * bool(
-                at_night
-            )
+            advice = ""
+            if times_of(self.table).kind == "elapsed":
+                advice = ' If they are the two sides of a jump, set label = "instant".'
+            elif times[i] % DAY <= 3 * HOUR:  # Europe's clocks go back at 01:00 UTC
+                advice = " If the clocks went back there, set `timezone` to a zone with summer time."
             raise InputError(
                 f"{self.table.path}, rows {numbers[i - 1]} and {numbers[i]}: one time has two values, "
                 f"{values[i - 1]:g} and {values[i]:g}. Remove one.{advice}"

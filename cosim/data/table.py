@@ -92,8 +92,10 @@ class Table:
 
     def listing(self) -> str:
         """A sentence that names the columns."""
+        if self.columns and all(column.name == f"column {column.position}" for column in self.columns):
+            return f"Its columns {self.columns[0].position} to {self.columns[-1].position} have no names."
         named = [f"{c.position} {c.name!r}" if c.position else repr(c.name) for c in self.columns[:12]]
-        return f"It has {', '.join(named)}{', ...' if len(self.columns) > 12 else ''}."
+        return f"It has {', '.join(named)}{' and more' * (len(self.columns) > 12)}."
 
     def by_heading(self) -> dict[str, Column]:
         """The usable columns. A heading that occurs twice gets its position."""

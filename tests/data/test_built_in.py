@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from cosim.data import InputSettings, inspect_data, merge_input
-from cosim.data.profiles import demandlib_file
+from cosim.data.profiles import reference_year_file
 from cosim.errors import InputError
 
 ELECTRICITY = {"profile": "vdi4655-electricity", "annual_kwh": 4000}
@@ -14,7 +14,7 @@ YEAR = {"start": "2022-01-01", "days": 365, "step": 900}
 
 
 def test_reference_year_keeps_the_files_temperature_and_irradiation(build, minutes_after_noon):
-    text = demandlib_file("resources_weather", "TRY2010_12_Jahr.dat").read_text(encoding="utf-8")
+    text = reference_year_file(12).read_text(encoding="utf-8")
     rows = np.loadtxt(text.split("***")[1].splitlines())
     temperature = build({"weather": "temp_air"}, to="K", **YEAR)
     ghi = build({"weather": "ghi"}, to="W/m2", **YEAR)
@@ -26,7 +26,7 @@ def test_reference_year_keeps_the_files_temperature_and_irradiation(build, minut
 
 @pytest.mark.parametrize("region", [1, 4, 11, 15])
 def test_measured_and_computed_regions_both_centre_on_solar_noon(region):
-    report = inspect_data(demandlib_file("resources_weather", f"TRY2010_{region:02}_Jahr.dat"))
+    report = inspect_data(reference_year_file(region))
     assert abs(report["time"]["minutes_after_solar_noon"]) < 5
     assert not report["notes"]
 

@@ -147,7 +147,7 @@ def test_a_likely_slip_of_the_unit_gives_a_warning(build, write, heading, value,
 def test_a_missing_unit_column_or_time_names_its_option(build, write):
     with pytest.raises(InputError, match='unit = "W"'):
         build({"file": write(hourly([1] * 24, heading="load"))})
-    with pytest.raises(InputError, match="set `column`.*2 'P', 3 'Q'"):
+    with pytest.raises(InputError, match=r"set `column`.*2 'P', 3 'Q'"):
         build({"file": write(hourly([1] * 24).assign(**{"Q [W]": 2}))})
     with pytest.raises(InputError, match="`step`"):
         build({"file": write("P [W]\n1\n2\n")})

@@ -1,5 +1,6 @@
 import json
 import zipfile
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,9 @@ def assert_powers(table, unit="kW"):
     dates=st.sampled_from(DATE_SPELLINGS),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
     line_end=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
-    title=st.sampled_from([[], [["Zähler 4711"], [""]], [["# exported 2022"]], [["Site", "7"], [""]]]),
+    title=st.sampled_from(
+        [[], [["Zähler 4711"], [""]], [["# exported 2022"]], [["Site", "7"]], [["1.4.2022"]]]
+    ),
     headings=st.sampled_from(
         [[["Time", "Power [kW]"]], [["ZEIT", "LEISTUNG (KW)"]], [["", "p_kw"]], [["Date", "P"], ["", "kW"]]]
     ),
@@ -120,7 +123,7 @@ def test_workbooks_parquet_and_json(tmp_path, write):
     for path in (tmp_path / "a.xlsx", tmp_path / "a.parquet", records):
         assert_powers(read_table(path))
     assert_powers(read_table(write(json.dumps(lists), "b.json")), "EUR/MWh")
-    with pytest.raises(InputError, match="no sheet 'Dta'.*Did you mean 'Data'"):
+    with pytest.raises(InputError, match=r"no sheet 'Dta'.*Did you mean 'Data'"):
         read_table(tmp_path / "a.xlsx", sheet="Dta")
 
 
@@ -185,6 +188,17 @@ def test_files_pasted_together_and_headings_over_two_lines(write):
     part = 'time,"Power\n[kW]"\n{0},1\n{1},2\n'
     table = read_table(write(part.format(0, 1) + "# second day\n" + part.format(2, 3)))
     assert (table.column("Power").unit, table.rows.tolist()) == ("kW", [3, 4, 8, 9])
+
+
+def test_ranges_that_name_their_zone_on_the_autumn_night_only(write):
+    times = ["01:00", "02:00 (CEST)", "02:00 (CET)", "03:00", "04:00"]
+    rows = [f'"27/10/2024 {a} - 27/10/2024 {b}",BZN|DE-LU,8.5' for a, b in pairwise(times)]
+    report = inspect_data(write("\n".join(["MTU (CET/CEST),Area,Price (EUR/MWh)", *rows])))
+    assert (report["format"], report["time"]["last"], report["notes"]) == (
+        "ENTSO-E",
+        "2024-10-27T02:00:00Z",
+        [],
+    )
 
 
 def test_a_stray_offset_from_utc_is_mended_and_reported(write):

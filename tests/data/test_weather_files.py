@@ -34,8 +34,8 @@ def cet_rows(minutes=60):
 def epw(minutes=60):
     head = [f"LOCATION,Town,-,DEU,synthetic,1,{NORTH},{EAST},1.0,200", *["COMMENTS 1,none"] * 6]
     rows = [
-        f"{1990 + t.day % 2},{t.month},{t.day},{t.hour + 1},{t.minute + minutes},?,{r.temp_air},99.9,50,99000,0,0,300,"
-        f"{r.ghi},{r.dni},{r.dhi}" + ",0" * 19
+        f"{1990 + t.day % 2},{t.month},{t.day},{t.hour + 1},{t.minute + minutes},?,"
+        f"{r.temp_air},99.9,50,99000,0,0,300,{r.ghi},{r.dni},{r.dhi}" + ",0" * 19
         for t, r in cet_rows(minutes)
     ]
     return "\n".join([*head, f"DATA PERIODS,1,{60 // minutes},Data,Sunday,1/1,12/31", *rows])

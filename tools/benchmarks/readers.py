@@ -27,18 +27,14 @@ SPELLINGS = {"ISO": (",", ".", "%Y-%m-%d %H:%M"), "German": (";", ",", "%d.%m.%Y
 def write_meter_file(path: Path, years: int, spelling: str) -> None:
     """Local time with its skipped and doubled hours, and a power."""
     separator, decimal, date_format = SPELLINGS[spelling]
-    hours = pd.date_range(
-        "2015-01-01", f"{2015 + years}-01-01", freq="h", tz="Europe/Berlin", inclusive="left"
-    )
+    hours = pd.date_range("2015", str(2015 + years), freq="h", tz="Europe/Berlin")[:-1]
     random = np.random.default_rng(0)
     with path.open("w") as file:
         file.write(f"Time{separator}Power [W]\n")
         for hour in hours.strftime(date_format.removesuffix("%M")):
-            rows = (
-                f"{hour}{minute:02}{separator}{watts:.1f}\n"
-                for minute, watts in enumerate(random.gamma(2, 250, 60))
-            )
-            file.writelines(row[:16] + row[16:].replace(".", decimal) for row in rows)
+            for minute, watts in enumerate(random.gamma(2, 250, 60)):
+                power = f"{watts:.1f}".replace(".", decimal)
+                file.write(f"{hour}{minute:02}{separator}{power}\n")
 
 
 def with_pandas(path: Path, spelling: str) -> None:

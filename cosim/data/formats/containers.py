@@ -15,9 +15,9 @@ import pyarrow as pa
 
 from cosim.data import limits
 from cosim.data.formats.modelica import pick
-from cosim.data.grid import split
-from cosim.data.layout import Sheet, find_sheet
 from cosim.data.settings import ReadOptions
+from cosim.data.tables.grid import split
+from cosim.data.tables.layout import Sheet, find_sheet
 from cosim.errors import InputError
 
 
@@ -70,23 +70,19 @@ def _as_text(value: Any) -> str:
 
 
 def parquet_sheet(path: Path, raw: bytes) -> Sheet:
-    """Units come from the headings, or from the metadata that a result file has."""
+    """Units come from the headings, or from a field's metadata `unit`, as in a result file."""
     import pyarrow.parquet
 
     try:
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(raw))
         limits.check_shape(path, file.metadata.num_rows, file.metadata.num_columns)
         data = file.read()
-        stored = (data.schema.metadata or {}).values()
-        units: dict[str, str] = next(
-            (u for text in stored if text[:1] == b"{" and (u := json.loads(text).get("units"))), {}
-        )
         cells = [column.combine_chunks() for column in data.columns]
         cells = [c.dictionary_decode() if pa.types.is_dictionary(c.type) else c for c in cells]
-        row_of_units = [str(units.get(name) or "") for name in data.column_names]
-    except (pa.ArrowException, OSError, ValueError, AttributeError) as error:
+        units = [(field.metadata or {}).get(b"unit", b"").decode() for field in data.schema]
+    except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"{path} is not a whole Parquet file ({error}).") from error
-    return Sheet(path, data.column_names, cells, np.arange(1, len(data) + 1), row_of_units)
+    return Sheet(path, data.column_names, cells, np.arange(1, len(data) + 1), units)
 
 
 def json_sheet(path: Path, text: str) -> Sheet:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from cosim.data.formats import dwd
-from cosim.data.headings import fold, known_unit
-from cosim.data.layout import Sheet
 from cosim.data.settings import ReadOptions
 from cosim.data.table import Table, Time
-from cosim.data.tabulate import tabulate
+from cosim.data.tables.headings import fold, known_unit
+from cosim.data.tables.layout import Sheet
+from cosim.data.tables.tabulate import tabulate
 from cosim.data.timeline import HOUR, fixed_zone
-from cosim.data.weather_columns import IRRADIANCES, recognise, rename
+from cosim.data.weather.quantities import IRRADIANCES, recognise, rename
 
 
 def understand(sheet: Sheet, options: ReadOptions, container: str = "table") -> Table:

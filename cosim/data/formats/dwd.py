@@ -6,12 +6,12 @@ import re
 import numpy as np
 
 from cosim.data.curve import Floats
-from cosim.data.headings import fold
-from cosim.data.layout import Sheet
-from cosim.data.solar_time import solar_time_ahead
 from cosim.data.table import Column, Site, Table, Time
+from cosim.data.tables.headings import fold
+from cosim.data.tables.layout import Sheet
 from cosim.data.timeline import DAY, HOUR
-from cosim.data.weather_columns import IRRADIANCES, rename
+from cosim.data.weather.quantities import IRRADIANCES, rename
+from cosim.data.weather.solar_time import solar_time_ahead
 
 _TRY_COLUMNS = {
     "t": ("temp_air", "degC"),

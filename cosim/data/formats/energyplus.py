@@ -10,15 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cosim.data.curve import Floats
-from cosim.data.dates import from_parts, parse_dates
-from cosim.data.grid import Grid
-from cosim.data.layout import Sheet, find_sheet
-from cosim.data.numbers import BadCell, Cells
 from cosim.data.settings import ReadOptions
 from cosim.data.table import Site, Table, Time
-from cosim.data.tabulate import drop_text_columns, parse_columns
+from cosim.data.tables.dates import from_parts, parse_dates
+from cosim.data.tables.grid import Grid
+from cosim.data.tables.layout import Sheet, find_sheet
+from cosim.data.tables.numbers import BadCell, Cells
+from cosim.data.tables.tabulate import drop_text_columns, parse_columns
 from cosim.data.timeline import DAY, HOUR, as_index, fixed_zone
-from cosim.data.weather_columns import IRRADIANCES, recognise, rename
+from cosim.data.weather.quantities import IRRADIANCES, recognise, rename
 from cosim.errors import InputError
 
 _EPW_LEAST_COLUMNS = 22

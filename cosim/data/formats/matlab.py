@@ -11,10 +11,10 @@ import pyarrow as pa
 
 from cosim.data import limits
 from cosim.data.curve import Floats
-from cosim.data.layout import Sheet
 from cosim.data.settings import ReadOptions
 from cosim.data.table import Column, Table, Time
-from cosim.data.tabulate import tabulate
+from cosim.data.tables.layout import Sheet
+from cosim.data.tables.tabulate import tabulate
 from cosim.errors import InputError
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from cosim.data import limits
-from cosim.data.grid import split
-from cosim.data.layout import find_sheet
 from cosim.data.settings import ReadOptions
 from cosim.data.table import Column, Site, Table, Time
-from cosim.data.tabulate import tabulate
+from cosim.data.tables.grid import split
+from cosim.data.tables.layout import find_sheet
+from cosim.data.tables.tabulate import tabulate
 from cosim.data.timeline import DAY, HOUR, fixed_zone, new_year
-from cosim.data.weather_columns import IRRADIANCES, rename
+from cosim.data.weather.quantities import IRRADIANCES, rename
 from cosim.errors import InputError, suggest
 
 DECLARATION = re.compile(

@@ -8,10 +8,10 @@ import numpy as np
 from cosim.data.curve import Curve
 from cosim.data.rows import Rows, in_order, likely_zone, times_of
 from cosim.data.settings import Label
-from cosim.data.solar_time import sunshine_offset
 from cosim.data.table import Site, Table
 from cosim.data.timeline import PLAIN_YEAR, fixed_zone, new_year, span, standard_offset
-from cosim.data.weather_columns import IRRADIANCES, QUANTITIES, check_range, in_standard_unit
+from cosim.data.weather.quantities import IRRADIANCES, QUANTITIES, check_range, in_standard_unit
+from cosim.data.weather.solar_time import sunshine_offset
 
 _TOLERANCE = 20 * 60.0
 

@@ -9,13 +9,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cosim.data import dates
 from cosim.data.curve import Floats
-from cosim.data.headings import fold
-from cosim.data.layout import Sheet
-from cosim.data.numbers import BadCell, Cells, is_text, sample
 from cosim.data.settings import Label, ReadOptions
 from cosim.data.table import Column, Table, Time
+from cosim.data.tables import dates
+from cosim.data.tables.headings import fold
+from cosim.data.tables.layout import Sheet
+from cosim.data.tables.numbers import BadCell, Cells, is_text, sample
 from cosim.data.timeline import DAY, HOUR, YEAR, as_seconds, span
 from cosim.errors import InputError
 
@@ -185,7 +185,11 @@ def _tells_time(column: Column, headless: bool) -> bool:
     if _TIME_NAME.fullmatch(name) and column.unit in (None, *_SECONDS_IN, "UTC"):
         return column.position == 1 or not re.match("sec|sek|min|hour|stund", name)
     is_first_and_rises = column.position == 1 and not column.fault and not (np.diff(column.values) < 0).any()
-    return is_first_and_rises and (headless or column.name == "t" or column.unit in _SECONDS_IN)
+    # Under an empty heading, small numbers count the rows; large ones are Unix time or digits of a date.
+    is_unnamed_date = not column.heading and column.values[0] > 1e7
+    return is_first_and_rises and (
+        headless or is_unnamed_date or column.name == "t" or column.unit in _SECONDS_IN
+    )
 
 
 def _from_numbers(sheet: Sheet, table: Table, chosen: list[int], options: ReadOptions) -> FoundTime | None:

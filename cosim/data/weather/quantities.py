@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cosim.data.curve import Floats
-from cosim.data.headings import fold, known_unit
 from cosim.data.settings import MappedColumn
 from cosim.data.table import Column, Table
+from cosim.data.tables.headings import fold, known_unit
 from cosim.data.timeline import span
 from cosim.errors import InputError, suggest
 from cosim.units import conversion

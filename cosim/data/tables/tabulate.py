@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from cosim.data import dates, numbers
-from cosim.data.headings import fold, split_heading, unit_cell
-from cosim.data.layout import Sheet
-from cosim.data.numbers import BadCell, Cells
 from cosim.data.settings import ReadOptions
 from cosim.data.table import Column, Site, Table, Time
-from cosim.data.time_columns import find_time
+from cosim.data.tables import dates, numbers
+from cosim.data.tables.headings import fold, split_heading, unit_cell
+from cosim.data.tables.layout import Sheet
+from cosim.data.tables.numbers import BadCell, Cells
+from cosim.data.tables.time_columns import find_time
 from cosim.data.timeline import DAY, YEAR, as_index
 from cosim.errors import InputError
 
@@ -27,7 +27,11 @@ def tabulate(sheet: Sheet, options: ReadOptions, format_name: str = "table") -> 
         found = find_time(sheet, table, options)
     except BadCell as bad:
         raise InputError(f"{sheet.path}, row {sheet.rows[bad.index]}: {bad}") from None
-    drop_text_columns(sheet, table, also=found.used)
+    # pandas writes its row numbers under an empty heading.
+    is_numbered = (
+        any(sheet.headings) and not sheet.headings[0] and (np.diff(table.columns[0].values) == 1).all()
+    )
+    drop_text_columns(sheet, table, also=[*found.used, *[0] * bool(is_numbered)])
     _take_unit_from_column(sheet, table)
     table.time, table.label, table.site = found.time, found.label, _site(sheet, table)
     if found.time and _has_months_of_several_years(found.time):

@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 
 from cosim.data import limits
 from cosim.data.curve import Integers
-from cosim.data.dates import is_clock, is_date
-from cosim.data.numbers import MISSING, Cells, is_number
+from cosim.data.tables.dates import is_clock, is_date
+from cosim.data.tables.numbers import MISSING, Cells, is_number
 from cosim.errors import InputError
 
 SPACES = " "

@@ -17,9 +17,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cosim.data.curve import Floats
-from cosim.data.headings import fold
-from cosim.data.numbers import BadCell, Cells
 from cosim.data.table import Time
+from cosim.data.tables.headings import fold
+from cosim.data.tables.numbers import BadCell, Cells
 from cosim.data.timeline import DAY, HOUR, LEAP_YEAR, PLAIN_YEAR, as_seconds
 
 _MONTH_NAMES = [
@@ -53,6 +53,7 @@ _HEADS = [
         rf"(?P<day>\d\d?)(?:\.|st|nd|rd|th)?[ -]?{_NAME}[ ,-]*{_YEAR}",
         rf"{_NAME} (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}})",
         r"(?P<first>\d\d?)(?P<mark>[/.])(?P<next>\d\d?)\.?(?= +\d\d?$)",
+        r"(?P<year>(?:19|20)\d\d)-(?P<month>[01]\d)$",
     )
 ]
 _TAIL = re.compile(
@@ -66,7 +67,8 @@ _CLOCK = re.compile(
 _TO = " (?:-|–|to|bis) "
 # What follows the first time of "from - to", with or without a second date.
 _RANGE_END = (
-    rf"(?: \(\w+\))?{_TO}\d+[-./]\d.*$|(:\d\d(?: ?[AaPp][Mm])?){_TO}\d.*$|^(\d\d?:\d\d)[-–]\d\d?:\d\d$"
+    rf"(?: \(\w+\))?{_TO}\d+[-./]\d[^,;|\t]*$|(:\d\d(?: ?[AaPp][Mm])?){_TO}\d[^,;|\t]*$"
+    r"|^(\d\d?:\d\d)[-–]\d\d?:\d\d$"
 )
 _UNIX_DAY = date(1970, 1, 1).toordinal()
 
@@ -99,7 +101,7 @@ def _head(text: str) -> _Head | None:
                 return None
             order = "" if "first" not in part else "." if part["mark"] == "." else "/"
             seconds = 60 * int(part["minute"] or 0) + int(part["second"] or 0)
-            day = int(part.get("day") or part["first"])
+            day = int(part.get("day") or part.get("first") or 1)
             return _Head(year, month, day, int(part["hour"] or 0), seconds, order, part["rest"].strip())
     return None
 
@@ -135,6 +137,8 @@ def without_range_ends(cells: Cells) -> Cells:
     """The beginning of each "from - to"."""
     if not len(cells) or not re.search(_RANGE_END, cells[0].as_py()[:200]):
         return cells
+    # ENTSO-E names the zone on the nights when clocks change only, and the rows' order tells the same.
+    cells = pc.replace_substring_regex(cells, r" \(\w+\)", "")
     return pc.replace_substring_regex(cells, _RANGE_END, r"\1\2")
 
 

@@ -5,14 +5,14 @@ from functools import cached_property
 from cosim.data.curve import Curve, overlay
 from cosim.data.gaps import Source, around, complete
 from cosim.data.placing import anchored, place
-from cosim.data.profiles import demandlib_file
+from cosim.data.profiles import reference_year_file
 from cosim.data.reader import read
 from cosim.data.settings import Plane, ReadOptions, WeatherFile, WeatherSettings
-from cosim.data.sunshine import Sky, global_and_diffuse
 from cosim.data.table import Site, Table
 from cosim.data.timeline import Timeline
-from cosim.data.weather_columns import IRRADIANCES, QUANTITIES, map_columns
-from cosim.data.weather_file import quantities_in, settle_clock
+from cosim.data.weather.quantities import IRRADIANCES, QUANTITIES, map_columns
+from cosim.data.weather.sunshine import Sky, global_and_diffuse
+from cosim.data.weather.timing import quantities_in, settle_clock
 from cosim.errors import InputError, suggest
 
 
@@ -21,7 +21,7 @@ class Weather:
 
     def __init__(self, settings: WeatherSettings, timeline: Timeline, notes: list[str]) -> None:
         self._settings, self._notes = settings, notes
-        self._reference_year = demandlib_file("resources_weather", f"TRY2010_{settings.region:02}_Jahr.dat")
+        self._reference_year = reference_year_file(settings.region)
         self._entries = settings.entries() or [WeatherFile(file=self._reference_year)]
         self._tables = [_read(entry) for entry in self._entries]
         self._files = [

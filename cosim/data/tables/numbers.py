@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cosim.data.curve import Floats
-from cosim.data.headings import known_unit
+from cosim.data.tables.headings import known_unit
 
 Cells = Any  # an Arrow array; pyarrow has no type hints
 

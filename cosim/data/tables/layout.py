@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from cosim.data import limits
 from cosim.data.curve import Integers
-from cosim.data.grid import SPACES, Grid, is_comment, kind_of, spread
-from cosim.data.headings import known_unit, unit_cell
-from cosim.data.numbers import Cells
+from cosim.data.tables.grid import SPACES, Grid, is_comment, kind_of, spread
+from cosim.data.tables.headings import known_unit, unit_cell
+from cosim.data.tables.numbers import Cells
 from cosim.errors import InputError
 
 # Rows that may stand above or below the data.
@@ -37,7 +37,7 @@ class Sheet:
 def find_sheet(grid: Grid, headless: bool = False) -> Sheet:
     """The data rows are those that look like most rows. Headings and units stand right above them."""
     shape = _shape(grid)
-    start = next((i for i in range(min(len(grid), _MARGIN)) if _is_data(grid, i, shape, 0.5)), None)
+    start = next((i for i in range(min(len(grid), _MARGIN)) if _begins_data(grid, i, shape)), None)
     if start is None:
         raise InputError(f"{grid.path}: found no rows of numbers in its first {_MARGIN} lines.")
     while start and _is_damaged_data(grid, start - 1, shape):
@@ -100,6 +100,14 @@ def _is_data(grid: Grid, index: int, shape: list[str], least_share: float) -> bo
     return hits > 0 and hits >= least_share * shape.count("number")
 
 
+def _begins_data(grid: Grid, index: int, shape: list[str]) -> bool:
+    """A title may hold a date or numbers too, but the headings follow it."""
+    if not _is_data(grid, index, shape, 0.5) or _is_headings(grid, index + 1, shape):
+        return False
+    has_numbers = "number" in map(kind_of, grid.row(index))
+    return has_numbers or index + 1 == len(grid) or _is_data(grid, index + 1, shape, 0)
+
+
 def _is_damaged_data(grid: Grid, index: int, shape: list[str]) -> bool:
     """Whether a row right above the data belongs to it, with empty cells or a spoilt one."""
     kinds = [kind_of(cell) for cell in grid.row(index)]
@@ -107,10 +115,16 @@ def _is_damaged_data(grid: Grid, index: int, shape: list[str]) -> bool:
         return True
     if not index or is_comment(grid.line(index)) or kinds.count("number") < max(1, shape.count("number") - 1):
         return False
-    headings = [kind_of(cell) for cell in grid.row(index - 1)]
-    return len(kinds) == len(shape) and headings.count("text") >= max(
-        2, len(shape) - shape.count("empty") - 1
-    )
+    return len(kinds) == len(shape) and _is_headings(grid, index - 1, shape)
+
+
+def _is_headings(grid: Grid, index: int, shape: list[str]) -> bool:
+    """Whether words stand over the columns of values."""
+    if index >= len(grid) or is_comment(grid.line(index)):
+        return False
+    kinds = [kind_of(cell) for cell in grid.row(index)]
+    values = shape.count("time") + shape.count("number")
+    return kinds.count("text") >= max(2, values - 1) and not {"time", "number"} & set(kinds)
 
 
 def _headings(grid: Grid, above: list[int], shape: list[str]) -> tuple[list[str], list[str], int]:
@@ -131,7 +145,7 @@ def _headings(grid: Grid, above: list[int], shape: list[str]) -> tuple[list[str]
         elif block or not is_comment(grid.line(index)):
             break
     for (index, names), (_, units) in list(pairwise(block))[-2:]:
-        if _is_unit_row(units) and sum(map(bool, names)) >= sum(map(bool, units)) - 1:
+        if _is_unit_row(units, names) and sum(map(bool, names)) >= sum(map(bool, units)) - 1:
             padding = [""] * (len(shape) - len(units)) if grid.separator == SPACES else []
             return names, padding + units, index
     return (block[-1][1], [], block[-1][0]) if block else ([], [], len(grid))
@@ -143,21 +157,25 @@ def _heading_cells(grid: Grid, index: int, shape: list[str]) -> list[str]:
         return [row[0].lstrip("#/ ") if is_comment(row[0]) else row[0], *row[1:]]
     line = grid.line(index).lstrip("#/%! ").strip()
     glued = re.findall(r'"[^"]*"|\S+(?: (?:\[[^\]]*\]|\([^)]*\)))?', line)
-    spellings = [glued, re.split(r"\s{2,}|\t", line), line.split()]
-    if shape[:2] == ["time", "time"]:  # one heading over a date and a time of day
-        spellings += [[cells[0], "", *cells[1:]] for cells in spellings if cells]
+    spellings = []
+    for cells in (glued, re.split(r"\s{2,}|\t", line), line.split()):
+        spellings.append(cells)
+        if cells and shape[:2] == ["time", "time"]:  # one heading over a date and a time of day
+            spellings.append([cells[0], "", *cells[1:]])
     return [
         cell.strip('"') for cell in next((cells for cells in spellings if len(cells) == len(shape)), glued)
     ]
 
 
-def _is_unit_row(row: list[str]) -> bool:
+def _is_unit_row(row: list[str], above: list[str]) -> bool:
     filled = [cell for cell in row if cell not in ("", "-")]
     bare = [cell for cell in filled if known_unit(cell) or re.fullmatch(r"\[.*\]|\(.*\)", cell)]
     if bare and len(bare) >= (len(filled) - 1) / 2:
         return True
     # A row that has nothing under the time, and sentences with units under the rest.
-    return not row[0] and sum(unit_cell(cell) is not None for cell in filled) > len(filled) / 2
+    if row[0] or "number" in map(kind_of, above):
+        return False
+    return sum(unit_cell(cell) is not None for cell in filled) > len(filled) / 2
 
 
 def _without_interruptions(grid: Grid, start: int, stop: int, above: list[int]) -> Grid:
