@@ -97,12 +97,10 @@ def test_a_users_model_can_replace_the_building(tmp_path):
           T_surfaces = T_room;
           stored_building = 2e7*(T_room - 293.15);
         end Hut;""")
-    unused = ["G_south", "G_east", "G_west", "G_north", "occupants"]
     scenario = {
         "base": "combi-house",
         "plant": {"split": True},
         "fmus": {"building": {"model": "Hut", "source": source}},
-        "remove": [f"inputs.{name}" for name in unused],
     }
     series = cosim.run(scenario, days=2).series
     change = series.iloc[-1] - series.iloc[0]
