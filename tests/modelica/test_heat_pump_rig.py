@@ -92,8 +92,8 @@ def test_the_battery_obeys_ohms_law_behind_the_converter(start, load, at_battery
     current = rig["battery.I"]
     assert current * rig["battery.V"] == approx(at_battery)
     strings = 3.6e7 / (10800 * rig["battery.cell.V_mean"]) / 15
-    assert rig["battery.V"] == approx(15 * (3.288 + 0.048 * current / strings))
-    assert rig["battery.P_loss"] == approx(current**2 * 0.048 * 15 / strings)
+    assert rig["battery.V"] == approx(15 * (3.288 + 0.049 * current / strings))
+    assert rig["battery.P_loss"] == approx(current**2 * 0.049 * 15 / strings)
 
 
 def test_a_slowly_drained_battery_gives_its_capacity(start):

@@ -6,8 +6,8 @@ model BatteryCell "Open-circuit voltage and resistance of a lithium cell, by def
   parameter SI.Voltage dV_full(min=0) = 0.24 "Its further rise at full";
   parameter Real emptyWidth(min=1e-4, max=0.3) = 0.0337 "Range of charge over which that fall fades by e";
   parameter Real fullWidth(min=1e-4, max=0.3) = 0.0036 "The same for the rise";
-  parameter SI.Resistance R_nominal(min=1e-6) = 0.048 "Resistance at 25 degC";
-  parameter SI.MolarEnergy E_activation(min=0) = 14500 "Activation energy of the resistance";
+  parameter SI.Resistance R_nominal(min=1e-6) = 0.049 "Resistance at 25 degC";
+  parameter SI.MolarEnergy E_activation(min=0) = 15400 "Activation energy of the resistance";
   Interfaces.RealInput soc(unit="1", start=0.5) "State of charge"
     annotation (Placement(transformation(extent={{-110,30},{-90,50}})));
   Interfaces.RealInput T(unit="K", start=298.15) "Cell temperature"

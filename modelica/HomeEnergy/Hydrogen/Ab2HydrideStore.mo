@@ -9,10 +9,10 @@ model Ab2HydrideStore "Metal-hydride store of the AB2 alloy TiZrMnVFe"
     slope=0.83,
     emptyWidth=0.075,
     fullWidth=0.025,
-    k_absorption=0.1,
-    k_desorption=0.06,
-    E_absorption=15000,
-    E_desorption=18000,
+    k_absorption=0.102,
+    k_desorption=0.058,
+    E_absorption=12100,
+    E_desorption=16800,
     c=650);
   annotation (
     Documentation(info="<html>
