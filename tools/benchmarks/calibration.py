@@ -31,7 +31,7 @@ equation
 end Box;"""
 TRUTH = {"Ro": 0.018, "Ri": 0.003, "Cw": 1.5e7, "Ci": 2e6, "Aw": 0.8, "Ai": 0.4, "Tw": 17.0}
 BOUNDS = [[1e-3, 1], [1e-4, 0.1], [1e5, 1e8], [1e4, 1e8], [0, 5], [0, 5], [10, 30]]
-NOISE, STEP, TRIALS = 0.1, 1800.0, 150
+NOISE, STEP, TRIALS = 0.1, 1800.0, 100
 
 
 def exact_data(rows: int) -> pd.DataFrame:

@@ -78,7 +78,7 @@ class TimeSeries:
 
         at_rows = np.empty((len(time), len(inputs)))
         share = np.empty((len(row), len(inputs)))  # of the next sample in each step's value
-        shares = {"forward": 0.0, "backward": 1.0, "linear": (part + 0.5) / counts[row]}
+        shares: dict[Hold, Any] = {"forward": 0.0, "backward": 1.0, "linear": (part + 0.5) / counts[row]}
         for column, (values, hold) in enumerate(zip(inputs, holds, strict=True)):
             at_rows[:, column] = _bridged(time, values, hold == "linear")
             share[:, column] = shares[hold]
