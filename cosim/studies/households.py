@@ -1,5 +1,6 @@
 """A table of households that stand in, one at a time, for one input of a scenario."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
@@ -47,8 +48,11 @@ def read_households(
     layout = {key: value for key, value in options.items() if key not in ("unit", "kind")}
     sources: dict[str, dict[str, Any]] = {}
     for path in map(Path, [files] if isinstance(files, str | PathLike) else files):
-        for heading, column in read_table(path, **layout).by_heading().items():
-            if (name := f"{path.stem}:{heading.removeprefix('column ')}") in sources:
+        columns = read_table(path, **layout).columns
+        uses = Counter(column.name for column in columns)
+        for column in columns:
+            label = column.name.removeprefix("column ") if uses[column.name] == 1 else column.position
+            if (name := f"{path.stem}:{label}") in sources:
                 raise InputError(
                     f"Two files of households are named {path.stem}. Give each once, or rename one."
                 )
