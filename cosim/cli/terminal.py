@@ -65,7 +65,10 @@ def print_coupling_error(errors: "pd.DataFrame") -> None:
         [str(name), f"{row['error']:.3g} {row['unit']}".strip(), f"{100 * row['relative']:.3g}%"]
         for name, row in errors.head(8).iterrows()
     ]
-    print_table(["Coupling error, the worst first", "Estimate", "Of the signal's range"], [rows])
+    if rows:
+        print_table(["Coupling error, the worst first", "Estimate", "Of the signal's range"], [rows])
+    else:
+        print("Coupling error: no continuous signal was recorded, so there is none to estimate.")
     print()
 
 

@@ -53,8 +53,7 @@ def choose_folder(out: Destination, name: str, identity: Identity, force: bool) 
     folder = Path("results", folder_name(name)) if out is True else Path(out).expanduser()
     try:
         if out is True and not force:
-            numbered = (Path(f"{folder}-{n}") if n > 1 else folder for n in count(1))
-            folder = next(each for each in numbered if not _obstacle(each, identity))
+            folder = free_folder(folder, identity)
         if not force and (found := _obstacle(folder, identity)):
             raise InputError(f"{found}. Choose another folder with --out, or overwrite with --force.")
         nearest = next(parent for parent in (folder, *folder.absolute().parents) if parent.exists())
@@ -62,6 +61,12 @@ def choose_folder(out: Destination, name: str, identity: Identity, force: bool) 
             return folder
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}.") from error
+
+
+def free_folder(folder: Path, identity: Identity) -> Path:
+    """`folder`, or the first of `folder-2`, `folder-3` and so on in which nothing would be destroyed."""
+    numbered = (Path(f"{folder}-{n}") if n > 1 else folder for n in count(1))
+    return next(each for each in numbered if not _obstacle(each, identity))
 
 
 def folder_name(name: str) -> str:

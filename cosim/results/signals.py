@@ -1,7 +1,7 @@
 """Which signals a run must record for its KPIs, objective and report."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 from cosim.errors import InputError, suggest
@@ -20,8 +20,11 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
     return [name for name in names if expression.fullmatch(name)]
 
 
-def needed_signals(scenario: Scenario, objective: Iterable[str], known: Collection[str]) -> list[str]:
-    """Raises an InputError, with the key that names it, for a signal that is not `known`."""
+def needed_signals(scenario: Scenario, objective: Iterable[str], known: Mapping[str, str]) -> list[str]:
+    """Raises an InputError, with the key that names it, for a signal that is no number or not `known`.
+
+    `known` maps each signal to its type.
+    """
     formulas = {f"kpis.{name}": text for name, text in scenario.kpis.items()} | scenario.report.formulas
     named = [(key, name) for key, text in formulas.items() for name in Formula(text).names]
     named += [("objective", name) for name in objective]
@@ -32,6 +35,8 @@ def needed_signals(scenario: Scenario, objective: Iterable[str], known: Collecti
         found = [name] if name in known else matching(name, known)
         if not found:
             raise InputError(f"{key}: there is no signal {name!r}.{suggest(name, known)}")
+        if key != "record" and (texts := [each for each in found if known[each] in ("String", "Binary")]):
+            raise InputError(f"{key}: {texts[0]} is not a number, so it can only be recorded.")
         needed += found
     return list(dict.fromkeys(needed))
 

@@ -19,7 +19,7 @@ from cosim.master import Session, coupling_error
 from cosim.master.checkpoints import Checkpoints
 from cosim.master.user_code import describe_error
 from cosim.results import Result, formats, kpis, open_result
-from cosim.results.folder import Destination, checkpoint_folder, choose_folder, save_result
+from cosim.results.folder import Destination, checkpoint_folder, choose_folder, free_folder, save_result
 from cosim.results.result import COMPLETE, FAILED, INTERRUPTED
 from cosim.scenarios import Changes, Source, load_scenario
 from cosim.scenarios.controllers import controller_label
@@ -76,8 +76,11 @@ def run(
                 result.info["notes"].append(f"The check with half the step failed. {error}")
 
     if folder:
-        result = save_result(result, folder, csv)
+        # Another run may have taken the folder in the meantime.
+        result = save_result(result, folder if force else free_folder(folder, loaded.fingerprint()), csv)
     if stop is None:
+        if checkpoints:
+            checkpoints.remove()
         return result
     if folder:
         stop.add_note(f"The {result.info['steps']} steps so far are in {result.folder}.")

@@ -46,8 +46,7 @@ class Simulation:
     def _start_session(self) -> None:
         scenario, system = self.scenario, self.system
         targets = {name: entry.to or name for name, entry in scenario.inputs.items()}
-        # Not a set: the columns must come in the same order in every process, or checkpoints would not fit.
-        known = dict.fromkeys([*system.signals, *targets.values()])
+        known = dict.fromkeys(targets.values(), "Real") | {name: s.type for name, s in system.signals.items()}
         needed = needed_signals(scenario, self.objective.signals, known)
         self.notes = _check_targets(scenario, system, targets, {*needed, *self.objective.planning_signals})
         units = {

@@ -79,6 +79,15 @@ def test_an_unnamed_folder_is_reused_only_for_the_same_run(bucket):
     assert folders == ["results/bucket-ramp", "results/bucket-ramp-2", "results/bucket-ramp"]
 
 
+def test_a_run_steps_aside_if_another_has_taken_its_folder_meanwhile(bucket):
+    def let_another_finish(label, row, steps):
+        if row == steps > 0 and not Path("out").exists():
+            cosim.run(bucket, "idle", out="out")
+
+    assert cosim.run(bucket, out="out", progress=let_another_finish).folder == Path("out-2")
+    assert [cosim.open_result(name).kpis["energy"] for name in ("out", "out-2")] == [20, 55]
+
+
 def test_a_folder_that_cannot_be_made_is_refused_before_the_run(bucket):
     with pytest.raises(InputError, match="Cannot write"):
         cosim.run(bucket, out="parts.py/out")

@@ -96,7 +96,8 @@ def _plots(results: Sequence[Result]) -> dict[str, PlotSettings]:
     first = results[0]
     if not first.scenario.report.plots:
         names = [str(name) for name in first.series.select_dtypes(include=["number", "bool"])]
-        return _plots_by_unit(names, first.units, "")
+        copies = {connection.target for connection in first.scenario.connections}
+        return _plots_by_unit([name for name in names if name not in copies], first.units, "")
     moved = [
         name
         for name, command in first.scenario.commands.items()
