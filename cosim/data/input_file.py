@@ -7,7 +7,6 @@ import numpy as np
 from cosim.data.curve import Curve
 from cosim.data.meters import is_running_total, rate_of_amounts, rate_of_total
 from cosim.data.plausibility import doubts, marks_for_no_value
-from cosim.data.reader import read
 from cosim.data.rows import Rows, in_order, likely_zone, times_of
 from cosim.data.settings import InputFile, Label
 from cosim.data.table import Column, Table
@@ -46,17 +45,18 @@ def natural_unit(unit: str | None, name: str) -> str | None:
         return PRICE_UNIT if name.endswith("price") else None
     return (
         unit
-        if unit in ("W", "K", "W/m2", "1")
+        if unit in ("W", "K", "W/m2", "1", PRICE_UNIT)
         else next((u for u in ("K", "W", PRICE_UNIT) if converts(unit, u)), unit)
     )
 
 
-def load_column(entry: InputFile, name: str, target: str | None, local: str, shape_only: bool) -> FileColumn:
+def load_column(
+    table: Table, entry: InputFile, name: str, target: str | None, local: str, shape_only: bool
+) -> FileColumn:
     """`target` None asks for the natural unit, "" for the numbers as they are.
 
     `local` is the scenario's zone. `shape_only` tells that the values will be scaled, and need no unit.
     """
-    table = read(entry.file, entry)
     column = _chosen(table, entry, target or natural_unit(None, name))
     rows, zone, label = _timing(table, column, local)
     rows.notes[:0] = table.notes

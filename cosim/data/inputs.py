@@ -13,8 +13,10 @@ from cosim.data.gaps import complete
 from cosim.data.input_file import PRICE_UNIT, load_column, natural_unit
 from cosim.data.placing import anchored, place
 from cosim.data.profiles import vdi4655
+from cosim.data.reader import read
 from cosim.data.schedules import daily_schedule
-from cosim.data.settings import InputSettings, WeatherSettings
+from cosim.data.settings import InputFile, InputSettings, ReadOptions, WeatherSettings
+from cosim.data.table import Table
 from cosim.data.tables.headings import known_unit
 from cosim.data.timeline import DAY, YEAR, Timeline, span
 from cosim.data.weather.joined import Weather
@@ -59,6 +61,7 @@ def build_inputs(
 class _Builder:
     def __init__(self, weather: WeatherSettings, timeline: Timeline) -> None:
         self.weather_settings, self.timeline, self.result = weather, timeline, Inputs()
+        self._tables: dict[str, Table] = {}
 
     @cached_property
     def weather(self) -> Weather:
@@ -105,7 +108,9 @@ class _Builder:
         columns = []
         for entry in entries:
             columns.append(
-                load_column(entry, name, "W" if scaled else target, self.timeline.timezone, scaled)
+                load_column(
+                    self._table(entry), entry, name, "W" if scaled else target, self.timeline.timezone, scaled
+                )
             )
             target = columns[0].unit if not target and columns[0].unit else target
         if len({column.unit is None for column in columns}) > 1:
@@ -125,6 +130,13 @@ class _Builder:
             return curve, columns[0].unit
         whole = overlay([column.curve for column in columns])
         return curve.scaled(self._factor_to_annual(whole, settings.annual_kwh, name)), "W"
+
+    def _table(self, entry: InputFile) -> Table:
+        """A file is parsed once, however many inputs take a column of it."""
+        key = repr(entry.model_dump(include={"file", *ReadOptions.model_fields}))
+        if key not in self._tables:
+            self._tables[key] = read(entry.file, entry)
+        return self._tables[key]
 
     def _factor_to_annual(self, whole: Curve, annual_kwh: float, name: str) -> float:
         """The data's mean over all that it covers becomes the year's mean, whatever part the run uses."""

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from cosim.data import read_table
+from cosim.clock import Clock
+from cosim.data import InputSettings, WeatherSettings, build_inputs, read_table
 from cosim.errors import InputError
 
 
@@ -202,3 +203,11 @@ def test_simulation_results_have_aliases_parameters_and_units(tmp_path, layout):
     frame = read_table(tmp_path / "r.mat").frame()
     assert frame.loc[2].to_dict() == {"T": 303, "minus_T": -303, "k": 4}
     assert frame.attrs["units"] == {"T": "K", "minus_T": None, "k": "W/K"}
+
+
+def test_inputs_that_share_a_file_keep_their_own_columns_and_options(write):
+    path = write("time,a,b\n0,1,10\n1,2,20\n2,3,30\n")
+    sources = {"a": {"column": "a"}, "b": {"column": "b", "unit": "kW"}, "c": {"column": "a", "label": "end"}}
+    inputs = {name: InputSettings(file=path, **source) for name, source in sources.items()}
+    values = build_inputs(WeatherSettings(), inputs, Clock(0.0, 1.0, 2), 2, {"b": "W"}).values
+    assert {name: list(row) for name, row in values.items()} == {"a": [1, 2], "b": [1e4, 2e4], "c": [2, 3]}
