@@ -122,3 +122,22 @@ def test_inputs_cause_events_but_reading_does_not(run):
     assert (plant["above"], plant["crossings"], plant["presses"]) == (3, 1, 1)
     plant.set({"u": 0})
     assert (plant.to(0.1)["crossings"], plant["presses"]) == (0, 1)
+
+
+def test_when_and_reinit_on_array_elements(run, from_text):
+    model = from_text("""model M
+      Real x[2](each start = 0, each fixed = true), last[2](each start = 0, each fixed = true);
+      Integer laps[2](each start = 0, each fixed = true);
+    equation
+      for i in 1:2 loop
+        der(x[i]) = 1;
+        when x[i] > 0.75*i then
+          reinit(x[i], 0);
+          laps[i] = pre(laps[i]) + 1;
+          last[i] = time;
+        end when;
+      end for;
+    end M;""")
+    plant = run(model).to(2.5)
+    names = [f"{name}[{i}]" for name in ("x", "laps", "last") for i in (1, 2)]
+    assert [plant[name] for name in names] == approx([0.25, 1, 3, 1, 2.25, 1.5])

@@ -23,6 +23,7 @@ CASES = {
         FUNCTION.format("algorithm y := x; while y > 1 loop y := y / 2; end while;") + "Real z = f(time);",
         r"M.mo:2: the while statement",
     ),
+    "der": ("Real x;\nequation\nder(x*x) = 1;", r"M.mo:4: der\(\) of an expression"),
     "higher index": (
         "Real a, b, q;\nequation\nder(a) = q;\nder(b) = -q;\na = b;",
         r"M.mo:6: .*higher index.* a, b",

@@ -108,6 +108,16 @@ class Equations:
         replace(self._scope(""), events=False, reached=self.initial).execute(self.flat.initial_asserts)
         self._check_ranges()
 
+    def unknowns(self) -> dict[str, Scalar]:
+        """What the equations have to determine, given the states."""
+        elements = self.variables.elements.items()
+        found = {
+            name: each.value
+            for name, each in elements
+            if each.role == "unknown" and name not in self.derivatives
+        }
+        return found | {symbol.name(): symbol for symbol in self.derivatives.values()}
+
     def _scope(self, place: str) -> Scope:
         self.place = place
         return Scope(self, place)

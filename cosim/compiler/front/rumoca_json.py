@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -31,6 +32,11 @@ def read_flat(tree: Json, files: Mapping[str, SourceFile]) -> s.FlatModel:
         for name, record in tree["record_instances"].items()
     }
     declarations = {name: reader.declaration(name, each) for name, each in tree["variables"].items()}
+    for name, inflow in reader.inflows.items():
+        declarations[inflow] = replace(
+            declarations[name], name=inflow, causality="input", description="Value of what flows in"
+        )
+        declarations[name] = replace(declarations[name], causality="output")
     selecting = {
         name
         for selection in tree.get("parameter_branch_selections", ())
@@ -51,12 +57,17 @@ def read_flat(tree: Json, files: Mapping[str, SourceFile]) -> s.FlatModel:
         whens=[reader.when(each) for each in tree["when_chains"]],
         asserts=[reader.assertion(each) for each in tree["assert_equations"]],
         initial_asserts=[reader.assertion(each) for each in tree["initial_assert_equations"]],
+        port_variables=reader.port_variables,
         structural=selecting | {name for name in evaluated if not declarations[name].final},
     )
 
 
 def _by_id(table: Json, key: int) -> Json:
     return table[key] if key in table else table[str(key)]
+
+
+def _owner(name: str) -> str:
+    return re.split(r"[.\[]", name)[0]
 
 
 def _tagged(node: Json) -> tuple[str, Json]:
@@ -78,6 +89,37 @@ class _Reader:
             _file_id(name): file for path, file in files.items() for name in {path, path.replace("\\", "/")}
         }
         self._last_place: str = list(files.values())[-1].name
+        outer = {
+            name: each
+            for name, each in tree["variables"].items()
+            if _owner(name) in tree["top_level_connectors"]
+        }
+        physical = {_owner(name) for name, each in outer.items() if each["flow"] and not each["is_protected"]}
+        acausal = {
+            name: each
+            for name, each in outer.items()
+            if _owner(name) in physical and each["causality"] == each["variability"] == "Empty"
+        }
+        self.port_variables = {name: each["flow"] for name, each in acausal.items() if not each["stream"]}
+        self.inflows = {name: f"{name}_in" for name, each in acausal.items() if each["stream"]}
+
+    def _written_as(self, node: Json, word: str) -> bool:
+        span = node.get("span")
+        file = self._files.get(span["source"]) if span else None
+        if file is None:
+            return False
+        # The span is that of the call, or of its argument.
+        before = file.code[max(0, span["start"] - 40) : span["start"]].rstrip("( \n\t")
+        return file.code.startswith(word, span["start"]) or before.endswith(word)
+
+    def _inflow(self, value: s.Expression) -> s.Expression:
+        """rumoca takes what flows into an open port to be what flows out of it. Here it is an input."""
+        match value:
+            case s.Name(name):
+                return s.Name(self.inflows.get(name, name))
+            case s.Indexed(base, subscripts):
+                return s.Indexed(self._inflow(base), subscripts)
+        return value
 
     def place(self, node: Json) -> str:
         """Generated nodes have no span, and get the place of the node before them."""
@@ -94,7 +136,7 @@ class _Reader:
         if variability == "empty":
             variability = "continuous" if type_name == "Real" else "discrete"
         causality = _tagged(node["causality"])[0].lower()
-        owner = re.split(r"[.\[]", name)[0]
+        owner = _owner(name)
         if causality == "input":
             public = (
                 owner in self._tree["top_level_input_components"]
@@ -155,7 +197,8 @@ class _Reader:
                 literal_type, value = _tagged(body["value"])
                 return s.Literal(value if literal_type == "String" else float(value))
             case "VarRef":
-                return self._indexed(s.Name(body["name"]["name"]), body["subscripts"])
+                variable = self._indexed(s.Name(body["name"]["name"]), body["subscripts"])
+                return self._inflow(variable) if self._written_as(body, "inStream") else variable
             case "Index":
                 return self._indexed(self.expression(body["base"]), body["subscripts"])
             case "FieldAccess":
@@ -172,7 +215,9 @@ class _Reader:
             case "If":
                 choice = self.expression(body["else_branch"])
                 for condition, value in reversed(body["branches"]):
-                    choice = s.Choice(self.expression(condition), self.expression(value), choice)
+                    then = self.expression(value)
+                    then = self._inflow(then) if self._written_as(body, "actualStream") else then
+                    choice = s.Choice(self.expression(condition), then, choice)
                 return choice
             case "Array":
                 return s.Call(_ARRAYS[body["kind"]], self.expressions(body["elements"]), place)
@@ -247,7 +292,12 @@ class _Reader:
                         residual, place, dict(zip(binders, map(float, point), strict=True))
                     )
                     position += 1
-        return equations
+        closed = [_tagged(node["origin"]) for node in nodes]
+        return [
+            equation
+            for equation, (origin, about) in zip(equations, closed, strict=True)
+            if origin != "UnconnectedFlow" or about["variable"] not in self.port_variables
+        ]
 
     def assertion(self, node: Json) -> s.Assert:
         level = self.optional(node.get("level"))

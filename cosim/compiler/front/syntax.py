@@ -196,5 +196,7 @@ class FlatModel:
     whens: list[When]
     asserts: list[Assert]
     initial_asserts: list[Assert]
+    port_variables: dict[str, bool]
+    """The potentials and flows of the top level's physical connectors; true for a flow."""
     structural: set[str] = field(default_factory=set)
     """Parameters whose values shaped the flat model."""

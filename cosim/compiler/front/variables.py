@@ -47,10 +47,21 @@ def _names_in(node: object) -> Iterator[str]:
             yield from _names_in(getattr(node, each.name))
 
 
+def _targets(target: s.Expression | None) -> Iterator[str]:
+    match target:
+        case s.Outputs(targets):
+            yield from (name for each in targets for name in _targets(each))
+        case s.Indexed(s.Name(name), subscripts) if all(isinstance(each, s.Literal) for each in subscripts):
+            indices = (f"{each.value:g}" for each in subscripts if isinstance(each, s.Literal))
+            yield f"{name}[{','.join(indices)}]"
+        case _:
+            yield from _names_in(target)
+
+
 def _assigned_in(statements: Sequence[s.Statement]) -> Iterator[str]:
     for statement in statements:
         if isinstance(statement, s.Assign):
-            yield from _names_in(statement.target)
+            yield from _targets(statement.target)
         elif isinstance(statement, s.If):
             yield from _assigned_in(statement.then + statement.otherwise)
 
