@@ -1,5 +1,6 @@
 """The decisions of a scenario, laid over the steps of one horizon."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -56,13 +57,6 @@ class Move:
         return allowed if self.running is None else np.where(self.block == 0, self.running, allowed)
 
 
-def whole_steps(seconds: float, step: float, what: str) -> int:
-    steps = round(min(seconds / step, 1e15))
-    if steps < 1 or abs(steps * step - seconds) > 1e-6 * seconds:
-        raise InputError(f"{what} is {seconds:g} s; make it a multiple of the time step, {step:g} s.")
-    return steps
-
-
 def decisions_of(context: Context) -> list[Decision]:
     """The scenario's decisions, checked against its commands."""
     for name in context.objective.fixed:
@@ -81,8 +75,8 @@ def _decision(name: str, context: Context) -> Decision:
         hint = suggest(name, context.commands) or f" Declare it in [commands.{name}], with its default."
         raise InputError(f"[decisions.{name}] is no command.{hint}")
     settings, command, step = context.decisions[name], context.commands[name], context.clock.step
-    # A step longer than the decision's period cannot change it more often than once a step.
-    every = whole_steps(max(settings.every or step, step), step, f"decisions.{name}.every")
+    # Rounded up, so that a command never changes more often than allowed.
+    every = max(1, math.ceil(min((settings.every or step) / step, 1e9) - 1e-6))
     least, most = command.minimum, command.maximum
     values = None if settings.values is None else np.unique(settings.values)
     if values is None:

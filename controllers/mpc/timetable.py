@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from controllers.mpc.moves import whole_steps
 from cosim.clock import Clock
 from cosim.errors import InputError
 
@@ -20,9 +19,9 @@ class Timetable:
         self._step, self._on_calendar = clock.step, clock.epoch is not None
         if horizon is None:
             horizon = max(DAY if self._on_calendar else DEFAULT_HORIZON_STEPS * clock.step, interval or 0.0)
-        self._horizon = whole_steps(horizon, clock.step, "controller.horizon")
+        self._horizon = _whole_steps(horizon, clock.step, "controller.horizon")
         if interval is not None:
-            self._interval = whole_steps(interval, clock.step, "controller.interval")
+            self._interval = _whole_steps(interval, clock.step, "controller.interval")
         elif self._on_calendar and horizon >= DAY:
             self._interval = round(DAY / clock.step)
         else:
@@ -53,3 +52,10 @@ class Timetable:
         if self._on_calendar and not rest and not self.since_midnight(row):
             return int(self._midnights[self._day(row) + int(days)])
         return row + steps
+
+
+def _whole_steps(seconds: float, step: float, what: str) -> int:
+    steps = round(min(seconds / step, 1e15))
+    if steps < 1 or abs(steps * step - seconds) > 1e-6 * seconds:
+        raise InputError(f"{what} is {seconds:g} s; make it a multiple of the time step, {step:g} s.")
+    return steps

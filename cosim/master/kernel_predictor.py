@@ -11,7 +11,7 @@ from cosim.errors import InputError
 from cosim.master.session import Session
 
 LONGEST_SUBSTEP = 300.0
-FEWEST_SUBSTEPS = 3
+FEWEST_SUBSTEPS, MOST_SUBSTEPS = 3, 1000
 
 
 def kernel_obstacle(session: Session) -> str | None:
@@ -34,6 +34,10 @@ class KernelPredictor:
         self._session = session
         [(self._member, self._model)] = session.system.models.items()
         step = session.clock.step
+        if substep and step / substep > MOST_SUBSTEPS:
+            raise InputError(
+                f"The substep must be at least {step / MOST_SUBSTEPS:g} s, for a step of {step:g} s."
+            )
         self._substep = step / math.ceil(
             step / (substep or min(LONGEST_SUBSTEP, step / FEWEST_SUBSTEPS)) - 1e-9
         )

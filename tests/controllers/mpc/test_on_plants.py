@@ -66,6 +66,15 @@ def test_with_persistence_and_a_wrong_model_the_water_stays_hot():
     assert mpc.hot_water_shortfall_kwh < 0.001 * mpc.hot_water_kwh
 
 
+@pytest.mark.parametrize(("store", "room", "charge"), [(275, 255, 0), (372, 320, 1)])
+def test_from_a_state_far_outside_the_limits_the_plan_is_no_worse_than_the_baseline(store, room, charge):
+    start = {"tank.T_top_start": store, "tank.T_bottom_start": store, "zone.T_start": room}
+    wild = {"parameters": start | {"battery.soc_start": charge}}
+    mpc, baseline = kpis("mpc-pso", days=1, set=wild | QUICK), kpis("status-quo", days=1, set=wild)
+    assert mpc.objective <= baseline.objective
+    assert mpc.hot_water_shortfall_kwh <= baseline.hot_water_shortfall_kwh + 0.001
+
+
 def test_the_final_objective_is_the_thesis_formula_on_the_days_energies():
     result = cosim.run("combi-house", "status-quo-500w", start="2022-02-20", days=1)
     day = result.series.iloc[-1] - result.series.iloc[0]
@@ -91,9 +100,9 @@ def test_the_final_objective_is_the_thesis_formula_on_the_days_energies():
 @pytest.mark.parametrize("form", ["A", "B", "C", "D", "cost", "co2"])
 def test_mpc_improves_on_the_status_quo_in_every_form(form):
     chosen = {"objective.form": form}
-    rollback = {"controller.predictor": "fmu", "controller.evaluations": 24, "controller.stages": [1]}
-    assert kpis("mpc-ga", "2022-04-10", 1, set=chosen | rollback).objective < (
-        kpis("status-quo", "2022-04-10", 1, set=chosen).objective
+    rollback = {"controller.predictor": "fmu", "controller.evaluations": 16, "controller.stages": []}
+    assert kpis("mpc-ga", "2022-07-10", 3, set=chosen | rollback).objective < (
+        kpis("status-quo", "2022-07-10", 3, set=chosen).objective
     )
 
 
