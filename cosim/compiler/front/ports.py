@@ -51,7 +51,7 @@ def _as_written(model: Equations, is_flow: dict[str, bool]) -> set[str]:
         if left.is_symbolic()
     }
     # Of two flows that equal each other, the first is the inlet.
-    ports = sorted(list(is_flow)[::-1], key=lambda name: name not in left_sides)
+    ports = sorted(is_flow, key=lambda name: name in left_sides)[::-1]
     by_priority = [
         *(name for name in unknowns if name not in is_flow),
         *(name for name in ports if name in unknowns),
