@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,19 +11,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from controllers.fuzzy.evaluator import Evaluator
 from controllers.fuzzy.gaps import find_gaps
-from controllers.fuzzy.inference import infer
+from controllers.fuzzy.inference import Inference, infer
 from controllers.fuzzy.rules import KEYWORDS, WORD, Rule, parse_rule
 from controllers.fuzzy.variables import Array, Output, Variable
 from cosim.errors import InputError, RunError, suggest
 
 MAX_RULES = 5000
 MAX_VARIABLES = 20
-_BATCH = 256
 
 
 class RuleBase:
-    """`rules` are sentences. Empty ones, and all that follows a `#`, are skipped."""
+    """`rules` are sentences. Empty ones, and all that follows a `#`, are skipped. It is not thread-safe."""
 
     def __init__(
         self,
@@ -42,8 +42,7 @@ class RuleBase:
         """How often `decide` has found no rule for an output."""
 
     def decide(self, values: Mapping[str, float]) -> dict[str, float]:
-        """The outputs at one point. Not for several threads at once."""
-        point, result, compute = self._single
+        """The outputs at one point."""
         try:
             given = [values[name] for name in self.inputs]
         except KeyError:
@@ -51,21 +50,19 @@ class RuleBase:
             raise
         if math.isnan(sum(given)):
             self._columns(values)
-        point[:] = given
-        compute()
-        *crisp, all_fired = result.tolist()
+        *crisp, all_fired = self._crisp.at(given)
         self.defaults_taken += not all_fired
         return dict(zip(self.outputs, crisp, strict=True))
 
     def evaluate(self, values: Mapping[str, ArrayLike]) -> dict[str, Array]:
         """The outputs for arrays of inputs, which are broadcast against each other."""
-        results = self._over(self._functions["outputs"], values)
+        results = self._over(self._crisp, values)
         return {name: results[..., index] for index, name in enumerate(self.outputs)}
 
     def fired(self, values: Mapping[str, float]) -> pd.DataFrame:
         """The rules that fire at one point, by their number, the strongest first."""
         table = pd.DataFrame(
-            {"strength": self._over(self._functions["strengths"], values), "rule": map(str, self.rules)},
+            {"strength": self._over(self._strengths, values), "rule": map(str, self.rules)},
             index=pd.RangeIndex(1, len(self.rules) + 1, name="number"),
         )
         return table[table["strength"] > 0].sort_values("strength", ascending=False, kind="stable")
@@ -112,42 +109,24 @@ class RuleBase:
                 raise RunError(f"The fuzzy input {name} is NaN, so the rules cannot decide.")
         return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
-    def _over(self, function: ca.Function, values: Mapping[str, ArrayLike]) -> Array:
+    def _over(self, evaluator: Evaluator, values: Mapping[str, ArrayLike]) -> Array:
         columns = self._columns(values)
-        points = columns.reshape(-1, len(self.inputs))
-        results = np.empty((len(points), function.numel_out(0)))
-        batch, batch_results, compute = _buffered(function.map(_BATCH))
-        for first in range(0, len(points), _BATCH):
-            part, target = points[first : first + _BATCH].ravel(), results[first : first + _BATCH].ravel()
-            batch[: part.size] = part
-            compute()
-            target[:] = batch_results[: target.size]
+        results = evaluator.over(columns.reshape(-1, len(self.inputs)))
         return results.reshape(*columns.shape[:-1], results.shape[1])
 
     @cached_property
-    def _functions(self) -> dict[str, ca.Function]:
+    def _inference(self) -> tuple[ca.SX, Inference]:
         point = ca.SX.sym("point", len(self.inputs))
-        result = infer(
-            self.inputs, self.outputs, self.rules, dict(zip(self.inputs, ca.vertsplit(point), strict=True))
-        )
-        all_fired = ca.mmin(ca.vertcat(*result.fired.values()))
-        wanted = {"outputs": [*result.outputs.values(), all_fired], "strengths": result.strengths}
-        return {
-            name: ca.Function(name, [point], [ca.cse(ca.densify(ca.vertcat(*parts)))])
-            for name, parts in wanted.items()
-        }
+        values = dict(zip(self.inputs, ca.vertsplit(point), strict=True))
+        return point, infer(self.inputs, self.outputs, self.rules, values)
 
     @cached_property
-    def _single(self) -> tuple[Array, Array, Callable[[], object]]:
-        return _buffered(self._functions["outputs"])
+    def _crisp(self) -> Evaluator:
+        """Gives the outputs, and then whether rules fired for all of them."""
+        point, inference = self._inference
+        return Evaluator(point, [*inference.outputs.values(), ca.mmin(ca.vertcat(*inference.fired.values()))])
 
-
-def _buffered(function: ca.Function) -> tuple[Array, Array, Callable[[], object]]:
-    """Argument, result and a call that works on them in place, which skips CasADi's slow conversions."""
-    argument, result = np.zeros(function.numel_in(0)), np.zeros(function.numel_out(0))
-    buffer, trigger = function.buffer()
-    buffer.set_arg(0, argument.data)
-    buffer.set_res(0, result.data)
-    # The trigger holds a bare pointer to the buffer.
-    trigger.buffer = buffer
-    return argument, result, trigger
+    @cached_property
+    def _strengths(self) -> Evaluator:
+        point, inference = self._inference
+        return Evaluator(point, inference.strengths)

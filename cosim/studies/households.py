@@ -41,7 +41,7 @@ def read_households(
     units: Mapping[str, str],
     options: Mapping[str, Any] | None = None,
 ) -> tuple[list[Household], list[str]]:
-    """One for each column of numbers, scaled to the input's `annual_kwh` if it has one; and notes on the data."""
+    """One for each column, scaled to the input's `annual_kwh` if it has one; and notes on the data."""
     if input_name not in scenario.inputs:
         raise InputError(f"The scenario has no input {input_name!r}.{suggest(input_name, scenario.inputs)}")
     options = dict(options or {})

@@ -94,6 +94,5 @@ if __name__ == "__main__":
     year()
     if "--tune" in sys.argv:
         info = tune(SCENARIO).info
-        print(
-            f"Tuning: {info['kernel_runs']:,} years in {info['seconds']:.0f} s, {info['cpu_seconds']:.0f} s of CPU time"
-        )
+        runs, wall, cpu = info["kernel_runs"], info["seconds"], info["cpu_seconds"]
+        print(f"Tuning: {runs:,} years in {wall:.0f} s, {cpu:.0f} s of CPU time")

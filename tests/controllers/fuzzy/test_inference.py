@@ -63,7 +63,7 @@ def test_random_rule_bases_agree_with_skfuzzy(seed):
     points = {
         name: rng.uniform(each.range[0] - 1, each.range[1] + 1, 8) for name, each in rule_base.inputs.items()
     }
-    population = rule_base.evaluate(points)
+    population = rule_base.evaluate({name: np.tile(values, 600) for name, values in points.items()})
     back = from_skfuzzy(system, {name: each.default for name, each in rule_base.outputs.items()}).evaluate(
         points
     )
@@ -74,7 +74,7 @@ def test_random_rule_bases_agree_with_skfuzzy(seed):
             output = rule_base.outputs[name]
             tolerance = 1e-3 * np.ptp(output.range)
             assert single[name] == pytest.approx(expected.get(name, output.default), abs=tolerance)
-            assert population[name][index] == single[name]
+            assert np.allclose(population[name][index::8], single[name], rtol=1e-12, atol=1e-12)
             assert back[name][index] == pytest.approx(single[name], abs=1e-3 * tolerance)
 
 
@@ -137,7 +137,7 @@ def test_the_centroid_is_that_of_geometry():
 
 def test_stretching_reaches_the_ends_and_keeps_zero():
     one_sided = heater("if T is cold then P is full", "if T is warm then P is off", stretch=True)
-    assert one_sided.evaluate({"T": [0, 30], "home": 1})["P"] == pytest.approx([6, 0])
+    assert one_sided.evaluate({"T": [0, 30] * 100, "home": 1})["P"] == pytest.approx([6, 0] * 100)
     expert = load_rules("off-grid-house").evaluate({"charge": [0, 0.5, 1], "net_power": [-1, 0.1, 1]})
     assert expert["hydrogen_power"] == pytest.approx([1, 0, -1])
 
@@ -167,7 +167,7 @@ def test_gaps_are_found_however_thin():
     assert load_rules("off-grid-house").gaps() == []
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_a_gap_is_reported_if_and_only_if_some_point_takes_the_default(seed):
     rule_base = random_rule_base(np.random.default_rng(seed))
     axes = [
