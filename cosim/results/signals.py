@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from cosim.errors import InputError, suggest
 from cosim.formulas import Formula
+from cosim.results import wear
 from cosim.results.kpis import COUNTERS
 from cosim.scenarios import Scenario
 from cosim.units import conversion
@@ -26,10 +27,12 @@ def needed_signals(scenario: Scenario, objective: Iterable[str], known: Mapping[
     `known` maps each signal to its type.
     """
     formulas = {f"kpis.{name}": text for name, text in scenario.kpis.items()} | scenario.report.formulas
+    formulas |= scenario.wear.formulas
     named = [(key, name) for key, text in formulas.items() for name in Formula(text).names]
     named += [("objective", name) for name in objective]
     named += [(f"report.fields.{title}", field.signals) for title, field in scenario.report.fields.items()]
     named += [("record", pattern) for pattern in scenario.record]
+    named += [(f"faults.{name}", fault.signal or name) for name, fault in scenario.faults.items()]
     needed: list[str] = []
     for key, name in named:
         found = [name] if name in known else matching(name, known)
@@ -43,7 +46,7 @@ def needed_signals(scenario: Scenario, objective: Iterable[str], known: Mapping[
 
 def check_report(scenario: Scenario, units: Mapping[str, str]) -> None:
     """Refuse before the run what would fail, or go missing, in its report."""
-    keys = [*scenario.kpis, "objective", *COUNTERS]
+    keys = [*scenario.kpis, *wear.keys(scenario.wear, scenario.time.clock()), "objective", *COUNTERS]
     for key in (*scenario.report.headline, *scenario.report.beside):
         # A key that an option has removed is simply left out; one that resembles another is misspelt.
         if key not in keys and get_close_matches(key, keys, cutoff=0.9):

@@ -16,12 +16,14 @@ from cosim.master import (
     Connection,
     CouplingSettings,
     DecisionSettings,
+    FaultSettings,
     FmuSettings,
     ObjectiveSettings,
 )
 from cosim.scenarios.reporting import NumberFormula, ReportSettings
 from cosim.scenarios.timing import TimeSettings
 from cosim.scenarios.toml import Table
+from cosim.scenarios.wear import WearSettings
 from cosim.settings import Settings
 
 FORMAT = 1
@@ -71,7 +73,9 @@ class Scenario(Settings):
     decisions: dict[str, DecisionSettings] = {}
     objective: ObjectiveSettings = ObjectiveSettings.model_validate({})
     forecast: ForecastSettings = ForecastSettings.model_validate({})
+    faults: dict[str, FaultSettings] = {}
     kpis: dict[str, NumberFormula] = {}
+    wear: WearSettings = WearSettings()
     report: ReportSettings = ReportSettings()
 
     @model_validator(mode="after")

@@ -18,7 +18,7 @@ from cosim.errors import CosimError, InputError, RunError
 from cosim.master import Session, coupling_error
 from cosim.master.checkpoints import Checkpoints
 from cosim.master.user_code import describe_error
-from cosim.results import Result, formats, kpis, open_result
+from cosim.results import Result, formats, kpis, open_result, wear
 from cosim.results.folder import Destination, checkpoint_folder, choose_folder, free_folder, save_result
 from cosim.results.result import COMPLETE, FAILED, INTERRUPTED
 from cosim.scenarios import Changes, Source, load_scenario
@@ -68,7 +68,7 @@ def run(
         timings = {"prepare": time.perf_counter() - began}
         stop = _step_to_stop(simulation, checkpoints, label or loaded.name, progress)
         timings["simulate"] = time.perf_counter() - began - timings["prepare"]
-        result = _result(simulation, timings, stop)
+        result = build_result(simulation, timings, stop)
         if loaded.coupling.check and stop is None:
             try:
                 result = replace(result, coupling_error=coupling_error(simulation.session))
@@ -124,10 +124,10 @@ def _step_to_stop(
     return None
 
 
-def _result(simulation: Simulation, timings: dict[str, float], stop: BaseException | None) -> Result:
+def build_result(simulation: Simulation, timings: dict[str, float], stop: BaseException | None) -> Result:
     scenario, clock = simulation.scenario, simulation.clock
     series = simulation.session.frame().set_index("time")
-    values = kpis.evaluate(scenario.kpis, series, clock)
+    values = wear.evaluate(scenario.wear, series, clock) | kpis.evaluate(scenario.kpis, series, clock)
     notes = list(simulation.notes)
     terms: dict[str, float] = {}
     try:
@@ -137,7 +137,7 @@ def _result(simulation: Simulation, timings: dict[str, float], stop: BaseExcepti
     except CosimError as error:
         notes.append(f"The objective is left out. {error}")
     if simulation.controller is not None:
-        values |= dict.fromkeys(kpis.COUNTERS, 0.0) | _counters(simulation.controller, taken=values)
+        values |= dict.fromkeys(kpis.COUNTERS, 0.0) | controller_counters(simulation.controller, taken=values)
     for name in [name for name, value in values.items() if not math.isfinite(value)]:
         notes.append(f"The KPI {name} is left out, because it is {values.pop(name)}.")
 
@@ -176,7 +176,7 @@ def _figures(controller: Any, notes: list[str]) -> dict[str, Any]:
         return {}
 
 
-def _counters(controller: Any, taken: dict[str, float]) -> dict[str, float]:
+def controller_counters(controller: Any, taken: dict[str, float]) -> dict[str, float]:
     """A controller adds its own figures, but cannot replace the plant's."""
     counters = {}
     for name, value in dict(getattr(controller, "counters", {})).items():
