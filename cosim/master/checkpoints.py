@@ -7,8 +7,12 @@ import os
 import shutil
 import time
 import zlib
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cosim.errors import InputError
 from cosim.files import replacing
@@ -65,6 +69,7 @@ class Checkpoints:
             self._folder.mkdir(parents=True, exist_ok=True)
             self._append_rows()
             content = {"identity": self._identity, "row": session.row, "written": self._written}
+            content |= {"release": version("home-cosim"), "columns": session.recorder.numeric_names}
             body = json.dumps(content | {"controller": controller, "engine": engine}, default=_dump_bytes)
             with replacing(self._folder / _STATE) as draft:
                 header = json.dumps({"format": FORMAT, "checksum": zlib.crc32(body.encode())})
@@ -98,23 +103,28 @@ class Checkpoints:
                 f"The checkpoint in {self._folder} is damaged. Run again from the start."
             ) from error
         session, row = self._session, content["row"]
-        recorder = session.recorder.branch(0)
-        recorder.table.reshape(-1).view("u1")[: len(files[_NUMBERS])] = memoryview(files[_NUMBERS])
-        recorder.objects = [
-            json.loads(line, object_hook=_load_bytes) for line in files[_OBJECTS].splitlines()
-        ]
-        if content["engine"]:
+        if content["engine"] and content["identity"] == self._identity:
+            recorder = session.recorder.branch(0)
+            recorder.table.reshape(-1).view("u1")[: len(files[_NUMBERS])] = memoryview(files[_NUMBERS])
+            recorder.objects = [
+                json.loads(line, object_hook=_load_bytes) for line in files[_OBJECTS].splitlines()
+            ]
             session.restore(Snapshot(row, session.layout, _load_engine(content["engine"]), recorder))
+            self._rows = row
+            self._written = {name: (size, crc) for name, (size, crc) in content["written"].items()}
         else:
-            for past in range(row):
-                session.advance(recorder.values_at(past, session.commands))
+            self._replay(
+                np.frombuffer(files[_NUMBERS]).reshape(row, len(content["columns"])), content["columns"]
+            )
         if self._controller is not None:
             load_state(self._controller, content["controller"])
-        self._rows, self._written = (
-            row,
-            {name: (size, crc) for name, (size, crc) in content["written"].items()},
-        )
         return True
+
+    def _replay(self, table: NDArray[np.float64], columns: list[str]) -> None:
+        """For FMUs without saved states, and for those of another release, which builds them differently."""
+        commands = {name: index for index, name in enumerate(columns) if name in self._session.commands}
+        for values in table:
+            self._session.advance({name: float(values[index]) for name, index in commands.items()})
 
     def _read(self) -> tuple[dict[str, Any], dict[str, bytes]]:
         first_line, _, body = (self._folder / _STATE).read_bytes().partition(b"\n")
@@ -126,7 +136,7 @@ class Checkpoints:
         if header["checksum"] != zlib.crc32(body):
             raise ValueError(_STATE)
         content = json.loads(body, object_hook=_load_bytes)
-        if content["identity"] != self._identity:
+        if content["identity"] != self._identity and content["release"] == version("home-cosim"):
             raise InputError(
                 f"The checkpoint in {self._folder} is of another run: its models, parameters, inputs, time "
                 "or controller differ. Resume with the same ones, or run again from the start."

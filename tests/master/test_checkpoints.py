@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 import time
@@ -112,3 +113,14 @@ def test_a_controller_whose_state_cannot_be_saved_gets_no_checkpoint(tmp_path):
     checkpoints.save()
     assert "get_state" in checkpoints.obstacle
     assert not checkpoints.resume()
+
+
+def test_the_stored_sample_of_format_1_resumes_in_a_later_release(tmp_path, monkeypatch):
+    monkeypatch.setattr("cosim.master.checkpoints.version", lambda _: "later")
+    monkeypatch.setattr("cosim.master.checkpoints._fingerprint", lambda *_: "built differently")
+    folder = shutil.copytree(Path(__file__).with_name("checkpoint_format_1"), tmp_path / "sample")
+    (resumed, controller, checkpoints), (whole, fresh, _) = new_run(folder), new_run(tmp_path / "other")
+    assert checkpoints.resume() and resumed.row == 12
+    resumed.run(controller)
+    whole.run(fresh)
+    assert resumed.frame()["b.x"].tolist() == pytest.approx(whole.frame()["b.x"].tolist())
