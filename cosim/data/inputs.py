@@ -2,23 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from datetime import date
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 
 from cosim.clock import Clock
+from cosim.data.arrivals import charging_power
 from cosim.data.curve import Curve, Floats, overlay
 from cosim.data.gaps import complete
 from cosim.data.input_file import PRICE_UNIT, load_column, natural_unit
 from cosim.data.placing import anchored, place
 from cosim.data.profiles import vdi4655
 from cosim.data.reader import read
-from cosim.data.schedules import daily_schedule
-from cosim.data.settings import InputFile, InputSettings, ReadOptions, WeatherSettings
+from cosim.data.schedules import daily_schedule, with_weekend
+from cosim.data.settings import InputFile, InputSettings, Plane, ReadOptions, WeatherSettings
 from cosim.data.table import Table
 from cosim.data.tables.headings import known_unit
-from cosim.data.timeline import DAY, YEAR, Timeline, span
+from cosim.data.timeline import DAY, PLAIN_YEAR, YEAR, Timeline, span
 from cosim.data.weather.joined import Weather
 from cosim.data.weather.quantities import QUANTITIES
 from cosim.errors import InputError
@@ -41,13 +43,14 @@ def build_inputs(
     clock: Clock,
     rows: int,
     units: Mapping[str, str],
+    seed: int = 0,
 ) -> Inputs:
     """The mean of each input over each of `rows` steps, in `units[name]`.
 
     An input that `units` lacks comes in K, W or EUR/kWh if it is of that kind, and else in its own unit.
     Rows past the clock's stop serve planning horizons: where data ends there, its last 24 hours repeat.
     """
-    builder = _Builder(weather, Timeline.of(clock, rows))
+    builder = _Builder(weather, Timeline.of(clock, rows), seed)
     result = builder.result
     for name, settings in inputs.items():
         try:
@@ -58,8 +61,19 @@ def build_inputs(
     return result
 
 
+@cache
+def _reference_kwh_per_m2(region: int, plane: Plane) -> float:
+    """A yield is stated for the reference year, so that another year's weather gives another yield."""
+    timeline = Timeline.of(Clock.for_days(date(PLAIN_YEAR, 1, 1), 365, DAY, "Europe/Berlin"), 365)
+    irradiance = Weather(WeatherSettings(region=region), timeline, []).on_plane(plane)
+    if (total := float(irradiance.means(timeline.edges).sum() * DAY / 3.6e6)) <= 0:
+        raise InputError("its plane gets no light, so it cannot be scaled to annual_kwh.")
+    return total
+
+
 class _Builder:
-    def __init__(self, weather: WeatherSettings, timeline: Timeline) -> None:
+    def __init__(self, weather: WeatherSettings, timeline: Timeline, seed: int) -> None:
+        self.seed = seed
         self.weather_settings, self.timeline, self.result = weather, timeline, Inputs()
         self._tables: dict[str, Table] = {}
 
@@ -86,11 +100,19 @@ class _Builder:
     def _built_in(self, name: str, settings: InputSettings, target: str | None) -> tuple[Curve, str | None]:
         if settings.weather is not None:
             return self.weather.quantity(settings.weather), QUANTITIES[settings.weather].unit
+        if settings.plane and settings.annual_kwh is not None:
+            area = settings.annual_kwh / _reference_kwh_per_m2(self.weather_settings.region, settings.plane)
+            return self.weather.on_plane(settings.plane).scaled(area), "W"
         if settings.plane:
             return self.weather.on_plane(settings.plane), "W/m2"
         if settings.profile:
             region, annual = self.weather_settings.region, settings.annual_kwh or 0.0
-            return vdi4655(settings.profile, annual, settings.persons, region, self.timeline), "W"
+            return vdi4655(
+                settings.profile, annual, settings.persons, region, self.timeline, settings.flats
+            ), "W"
+        if settings.arrivals:
+            self.result.notes.append(f"{name}: the vehicles' arrivals are synthetic, drawn with the seed")
+            return charging_power(settings.arrivals, name, self.seed, self.timeline), "W"
         points = settings.schedule or {"00:00": settings.value or 0.0}
         unit = (settings.unit and (known_unit(settings.unit) or settings.unit)) or target
         if not unit:
@@ -100,7 +122,12 @@ class _Builder:
             unit = next(filter(None, written), None) or natural_unit(None, name)
         numbers = {key: quantity(value, unit or "") for key, value in points.items()}
         if settings.schedule:
-            return daily_schedule(numbers, settings.interpolate, self.timeline), unit
+            curve = daily_schedule(numbers, settings.interpolate, self.timeline)
+            if settings.weekend:
+                numbers = {key: quantity(value, unit or "") for key, value in settings.weekend.items()}
+                weekend = daily_schedule(numbers, settings.interpolate, self.timeline)
+                curve = with_weekend(curve, weekend, self.timeline)
+            return curve, unit
         return Curve.held(self.timeline.edges[[0, -1]], np.array([numbers["00:00"]])), unit
 
     def _from_files(self, name: str, settings: InputSettings, target: str | None) -> tuple[Curve, str | None]:

@@ -1,10 +1,12 @@
 """Values that follow the local time of day."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cosim.data.curve import Curve
+from cosim.data.curve import Curve, Floats, overlay
 from cosim.data.settings import second_of_day
 from cosim.data.timeline import DAY, Timeline
 
@@ -23,3 +25,14 @@ def daily_schedule(points: Mapping[str, float], interpolate: bool, timeline: Tim
         return Curve.held(edges, values[np.searchsorted(times, begins, side="right") - 1])
     left, right = (np.interp(at, times, values, period=DAY) for at in (begins, begins + np.diff(edges)))
     return Curve(edges, left, right, np.zeros(len(left), dtype=np.int64))
+
+
+def with_weekend(working_days: Curve, weekend: Curve, timeline: Timeline) -> Curve:
+    """The second daily schedule replaces the first on Saturdays and Sundays."""
+    applies = is_weekend(timeline.wall_clock(weekend.edges[:-1]))
+    return overlay([working_days, replace(weekend, left=np.where(applies, weekend.left, np.nan))])
+
+
+def is_weekend(wall_clock: Floats) -> NDArray[np.bool_]:
+    # 1 January 1970 was a Thursday.
+    return np.asarray((wall_clock // DAY + 3) % 7 >= 5)

@@ -12,7 +12,7 @@ from cosim.settings import Settings
 Label = Literal["start", "middle", "end", "instant"]
 ColumnKey = StrictInt | str
 
-SOURCES = ("value", "weather", "plane", "profile", "schedule", "file")
+SOURCES = ("value", "weather", "plane", "profile", "schedule", "arrivals", "file")
 # These describe the input itself, so they outlast a change of its source.
 _KEPT_KEYS = ("to", "surcharge", "tax")
 
@@ -112,18 +112,40 @@ class Plane(Settings):
     albedo: float = Field(default=0.2, ge=0, le=1)
 
 
+class Arrivals(Settings):
+    """Vehicles that arrive around a local time of day and charge at once, each at its own charger."""
+
+    per_day: int = Field(ge=0, le=1000)
+    per_weekend_day: int = Field(default=0, ge=0, le=1000)
+    time: str = "08:30"
+    spread_hours: float = Field(default=1.0, ge=0, le=12, description="standard deviation of the arrival")
+    power_kw: float = Field(default=7.4, gt=0)
+    energy_kwh: float = Field(default=8.0, gt=0)
+    energy_spread: float = Field(default=0.5, ge=0, le=1, description="uniform, as a share of energy_kwh")
+
+    @model_validator(mode="after")
+    def _fits_a_day(self) -> Self:
+        second_of_day(self.time)
+        if self.energy_kwh * (1 + self.energy_spread) > 23 * self.power_kw:
+            raise ValueError("a vehicle would charge for more than 23 hours. Raise power_kw")
+        return self
+
+
 class InputSettings(_ColumnOptions):
     """One input: exactly one source, then optional scaling and a tariff."""
 
     value: float | str | None = None
     weather: str | None = None
     plane: Plane | None = None
-    profile: Literal["vdi4655-electricity", "vdi4655-hot-water"] | None = None
+    profile: Literal["vdi4655-electricity", "vdi4655-hot-water", "vdi4655-heating"] | None = None
     schedule: dict[str, float | str] | None = Field(default=None, min_length=1)
+    arrivals: Arrivals | None = None
     file: Annotated[list[InputFile] | None, BeforeValidator(_as_entries), Field(min_length=1)] = None
 
     persons: int = Field(default=4, ge=1, le=12)
+    flats: int | None = Field(default=None, ge=1, le=40)
     interpolate: bool = False
+    weekend: dict[str, float | str] | None = Field(default=None, min_length=1)
     max_gap: float = Field(default=3 * 3600.0, ge=0)
     scale: float = 1.0
     annual_kwh: float | None = Field(default=None, ge=0)
@@ -131,7 +153,7 @@ class InputSettings(_ColumnOptions):
     tax: float = Field(default=0.0, ge=0, lt=1)
     to: str | None = None
 
-    @field_validator("schedule")
+    @field_validator("schedule", "weekend")
     @classmethod
     def _times_of_day(cls, schedule: dict[str, float | str] | None) -> dict[str, float | str] | None:
         seconds = [second_of_day(key) for key in schedule or ()]
@@ -149,9 +171,11 @@ class InputSettings(_ColumnOptions):
             raise ValueError("a profile needs annual_kwh")
         belongs_to = dict.fromkeys([*_ColumnOptions.model_fields, "max_gap"], "file") | {
             "unit": "file or value or schedule",
-            "annual_kwh": "file or profile",
+            "annual_kwh": "file or profile or plane",
             "persons": "profile",
+            "flats": "profile",
             "interpolate": "schedule",
+            "weekend": "schedule",
         }
         for key, sources in belongs_to.items():
             if getattr(self, key) != type(self).model_fields[key].default and given[0] not in sources.split():
@@ -178,6 +202,7 @@ def merge_input(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[st
     if any(source in override and (source == "file" or source not in base) for source in SOURCES):
         base = {key: value for key, value in base.items() if key in _KEPT_KEYS}
     merged = {**base, **override}
-    if isinstance(base.get("plane"), Mapping) and isinstance(override.get("plane"), Mapping):
-        merged["plane"] = {**base["plane"], **override["plane"]}
+    for source in ("plane", "arrivals"):
+        if isinstance(base.get(source), Mapping) and isinstance(override.get(source), Mapping):
+            merged[source] = {**base[source], **override[source]}
     return merged

@@ -72,7 +72,7 @@ def read_households(
     wanted |= {f"{name} unscaled": InputSettings(**source) for name, source in sources.items()}
     target = own.to or input_name
     fed_units = dict.fromkeys(sources, units[target]) if units.get(target) else {}
-    data = build_inputs(scenario.weather, wanted, clock, clock.steps + 1, fed_units)
+    data = build_inputs(scenario.weather, wanted, clock, clock.steps + 1, fed_units, scenario.seed)
     times = clock.timestamps().tz_convert(clock.timezone)
     households = []
     for name, variant in variants.items():

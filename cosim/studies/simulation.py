@@ -52,7 +52,9 @@ class Simulation:
         units = {
             name: signal.unit for name, target in targets.items() if (signal := system.wiring.find(target))
         }
-        data = build_inputs(scenario.weather, scenario.inputs, self.clock, _input_rows(self.clock), units)
+        data = build_inputs(
+            scenario.weather, scenario.inputs, self.clock, _input_rows(self.clock), units, scenario.seed
+        )
         self.notes += data.notes
         self.files = [*data.files, *([self.choice.file] if self.choice and self.choice.file else [])]
         self.notes += getattr(self.controller, "notes", ())
@@ -66,7 +68,9 @@ class Simulation:
             if signal.causality == "output" or signal.ports[0] in system.wiring.links
         ]
         record = [*exchanged, *(name for name in needed if name not in inputs)]
-        self.session = Session(system, self.clock, inputs, scenario.commands, record)
+        self.session = Session(
+            system, self.clock, inputs, scenario.commands, record, faults=scenario.faults, seed=scenario.seed
+        )
         self.units = self.session.units | {
             target: data.units.get(name, "") for name, target in targets.items()
         }
