@@ -53,6 +53,20 @@ class FieldSettings(Settings):
     first: Literal["bottom", "top"] = "bottom"
 
 
+class CurveSettings(Settings):
+    """Where a part ran on its characteristic, and for how long. Rows count while the signal `x` is above 0."""
+
+    x: str
+    y: SeriesFormula
+    unit: str = ""
+    x_max: NumberFormula | None = Field(
+        default=None, description="the end of the axis, such as a nominal power"
+    )
+    line: SeriesFormula | None = Field(
+        default=None, description="`y` for any `x`, other signals as at the start"
+    )
+
+
 class ReportSettings(Settings):
     headline: list[str] = Field(default_factory=list)
     beside: list[str] = Field(default_factory=list)
@@ -60,12 +74,15 @@ class ReportSettings(Settings):
     plots: dict[str, PlotSettings] = Field(default_factory=dict)
     flows: dict[Annotated[str, AfterValidator(_flow_name)], NumberFormula] = Field(default_factory=dict)
     fields: dict[str, FieldSettings] = Field(default_factory=dict)
+    curves: dict[str, CurveSettings] = Field(default_factory=dict)
 
     @property
     def formulas(self) -> dict[str, str]:
         """Every formula, by its key in the scenario file."""
-        return {f"report.flows.{name}": text for name, text in self.flows.items()} | {
-            f"report.plots.{title}.lines.{label}": text
-            for title, plot in self.plots.items()
-            for label, text in plot.lines.items()
-        }
+        texts = {f"report.flows.{name}": text for name, text in self.flows.items()}
+        for title, plot in self.plots.items():
+            texts |= {f"report.plots.{title}.lines.{label}": text for label, text in plot.lines.items()}
+        for title, curve in self.curves.items():
+            named = {"x": f"`{curve.x}`", "y": curve.y, "x_max": curve.x_max, "line": curve.line}
+            texts |= {f"report.curves.{title}.{key}": text for key, text in named.items() if text}
+        return texts

@@ -1,5 +1,5 @@
 "use strict";
-const { time, panels, flows, figures = [] } = JSON.parse(document.getElementById("charts").textContent);
+const { time, panels, flows, curves, figures = [] } = JSON.parse(document.getElementById("charts").textContent);
 const COLOURS = ["#1f68b0", "#d9822b", "#2f9e6e", "#c0392b", "#8456b8", "#d4b106", "#17a2b8", "#7a8591"];
 const HEAT = [[0, "#2c4f9e"], [0.25, "#74add1"], [0.5, "#fbf3c0"], [0.75, "#f58c4b"], [1, "#a50026"]];
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1d2733" };
@@ -122,13 +122,27 @@ function drawFlows() {
   }], { height: 480, margin: { l: 5, r: 5, t: 28, b: 25 }, font: FONT }, { ...CONFIG, modeBarButtons: [["toImage"]] });
 }
 
-function drawFigure({ title, data, layout }) {
+function drawFigure(parent, { title, data, layout }) {
   const [cell, heading, element] = ["div", "h3", "div"].map((tag) => document.createElement(tag));
   heading.textContent = title;
-  document.getElementById("figures").appendChild(cell).append(heading, element);
+  document.getElementById(parent).appendChild(cell).append(heading, element);
   Plotly.newPlot(element, data, { height: 280, margin: { l: 55, r: 15, t: 15, b: 45 }, font: FONT, colorway: COLOURS, ...layout }, CONFIG);
 }
 
-figures.forEach(drawFigure);
+function drawCurve(curve) {
+  const data = curve.runs.flatMap((run, index) => {
+    const shared = { name: plain(run.name), legendgroup: index + 1, marker: { color: colour(index), size: 7, opacity: 0.8 } };
+    return [{ ...shared, x: run.x, y: run.y, mode: "markers" }, { ...shared, type: "bar", x: curve.bins, y: run.hours, yaxis: "y2", showlegend: false }];
+  });
+  if (curve.line) data.unshift({ ...curve.line, mode: "lines", line: { color: "#7a8591", width: 1 }, showlegend: false, hoverinfo: "skip" });
+  drawFigure("curves", { title: curve.title, data, layout: {
+    height: 380, showlegend: curve.runs.length > 1, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    xaxis: { title: { text: plain(curve.x_label) }, range: [0, 1.02 * curve.x_max], anchor: "y2", exponentformat: "SI" },
+    yaxis: { title: { text: plain(curve.unit) }, domain: [0.42, 1] }, yaxis2: { title: { text: "h" }, domain: [0, 0.36] },
+  } });
+}
+
+curves.forEach(drawCurve);
+figures.forEach((figure) => drawFigure("figures", figure));
 if (flows.length) drawFlows();
 if (panels.length) addPanels();
