@@ -1,0 +1,79 @@
+"""The game as a controller: its players and their limits come from the scenario."""
+
+import math
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from controllers.game.settings import GameSettings, Player
+from controllers.game.solver import Demand, LineUp, Unit, alternate, min_max
+from cosim.errors import RunError
+from cosim.formulas import Formula
+
+
+class Game:
+    """Shares the demand among the players so that the worst case within its interval costs least."""
+
+    options_model = GameSettings
+
+    def __init__(self, **options: Any) -> None:
+        self._settings = settings = GameSettings.model_validate(options)
+        texts = [settings.demand, settings.interval]
+        for player in settings.players.values():
+            texts += [player.minimum, player.maximum, player.preferred, player.nominal]
+        self._formulas = {text: Formula(text) for text in texts}
+        self._signals = tuple({name: None for formula in self._formulas.values() for name in formula.names})
+        self._line_ups = [[name for name in chosen if name] for chosen in product(*settings.choices)]
+        self._running: list[str] = []
+
+    def step(self, seen: Mapping[str, float]) -> dict[str, float]:
+        settings, values = self._settings, self._evaluate(seen)
+        units = {name: unit for name, each in settings.players.items() if (unit := _unit(name, each, values))}
+        line_ups = [
+            LineUp(
+                {name: units[name] for name in names},
+                sum(settings.players[name].start_cost for name in names if name not in self._running),
+            )
+            for names in self._line_ups
+            if all(name in units for name in names)
+        ]
+        demand = Demand(values[settings.demand], abs(values[settings.interval]), settings.balance_weight)
+        move = alternate(line_ups, demand, settings.rounds) if settings.rounds else min_max(line_ups, demand)
+        self._running = list(move.powers)
+        commands = {}
+        for name, player in settings.players.items():
+            if player.command:
+                power = move.powers.get(name, 0.0) * (-1 if player.draws else 1)
+                commands[player.command] = power / values[player.nominal] if power else 0.0
+        return commands
+
+    def get_state(self) -> list[str]:
+        return self._running
+
+    def set_state(self, state: list[str]) -> None:
+        self._running = list(state)
+
+    def _evaluate(self, seen: Mapping[str, float]) -> dict[str, float]:
+        signals = {name: np.array([[seen[name]]]) for name in self._signals}
+        time = np.array([[getattr(seen, "time", 0.0)]])
+        values = {text: float(formula.series(signals, time)[0]) for text, formula in self._formulas.items()}
+        for text, value in values.items():
+            if not math.isfinite(value):
+                raise RunError(f"The game's formula {text!r} gives {value}.")
+        return values
+
+
+def _unit(name: str, player: Player, values: Mapping[str, float]) -> Unit | None:
+    """None for a player that has no room between its limits, and so stays off."""
+    low, high, preferred = values[player.minimum], values[player.maximum], values[player.preferred]
+    if values[player.nominal] == 0:
+        raise RunError(f"The nominal power of the player {name} is 0.")
+    if low > high:
+        if player.group is None:
+            raise RunError(f"The minimum of the player {name}, {low:g}, is above its maximum, {high:g}.")
+        return None
+    if player.draws:
+        return Unit(-high, -low, -preferred, player.weight)
+    return Unit(low, high, preferred, player.weight)

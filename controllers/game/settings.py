@@ -1,0 +1,63 @@
+"""The options of the `game` controller. Powers are formulas over the present signals, in one unit."""
+
+from math import prod
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from cosim.scenarios.reporting import SeriesFormula
+from cosim.settings import Settings
+
+MAX_PLAYERS = 32
+MAX_LINE_UPS = 1024
+
+
+def _as_text(value: Any) -> Any:
+    return repr(value) if type(value) in (int, float) else value
+
+
+Power = Annotated[SeriesFormula, BeforeValidator(_as_text)]
+
+
+class Player(Settings):
+    """[controllers.game.players.NAME]"""
+
+    minimum: Power
+    maximum: Power
+    preferred: Power = "0"
+    weight: float = Field(default=1.0, gt=0)
+    draws: bool = Field(default=False, description="its power adds to the demand")
+    command: str | None = Field(default=None, description="none for the unit that takes the real difference")
+    nominal: Power = Field(default="1", description="the power for which the command is 1")
+    group: str | None = Field(default=None, description="it may be off, and at most one of its group runs")
+    start_cost: float = Field(default=0.0, ge=0)
+
+
+class GameSettings(Settings):
+    demand: Power
+    interval: Power = Field(default="0", description="how far nature may move the demand, either way")
+    balance_weight: float = Field(default=100.0, gt=0)
+    rounds: int = Field(default=0, ge=0, le=1000, description="of alternating responses; 0 solves exactly")
+    players: dict[str, Player] = Field(min_length=1, max_length=MAX_PLAYERS)
+
+    @property
+    def choices(self) -> list[list[str | None]]:
+        """For each place in a line-up, who may fill it. None leaves it empty."""
+        groups: dict[str, list[str | None]] = {}
+        for name, player in self.players.items():
+            if player.group is not None:
+                groups.setdefault(player.group, [None]).append(name)
+        always: list[list[str | None]] = [[name] for name, each in self.players.items() if each.group is None]
+        return [*always, *groups.values()]
+
+    @model_validator(mode="after")
+    def _can_be_played(self) -> Self:
+        if prod(map(len, self.choices)) > MAX_LINE_UPS:
+            raise ValueError(f"the groups allow more than {MAX_LINE_UPS} line-ups. Use fewer groups")
+        commands = [player.command for player in self.players.values() if player.command]
+        if len(set(commands)) < len(commands):
+            raise ValueError("two players set the same command")
+        for name, player in self.players.items():
+            if player.start_cost and player.group is None:
+                raise ValueError(f"{name} has a start_cost but is never off. Give it a group")
+        return self
