@@ -3,6 +3,7 @@
 from cosim.master.checkpoints import Checkpoints
 from cosim.master.context import HORIZON_MARGIN, Context
 from cosim.master.decisions import DecisionSettings
+from cosim.master.faults import FaultSettings
 from cosim.master.objective import Objective, ObjectiveSettings
 from cosim.master.protocols import Controller, Observation, Predictor
 from cosim.master.rollback import RollbackPredictor
@@ -22,6 +23,7 @@ __all__ = [
     "Controller",
     "CouplingSettings",
     "DecisionSettings",
+    "FaultSettings",
     "FmuSettings",
     "Objective",
     "ObjectiveSettings",

@@ -21,9 +21,12 @@ class UnknownSignalError(InputError, KeyError):
 class Observation(Mapping[str, float]):
     """Any signal or input at one moment, before the commands for the coming step apply."""
 
-    def __init__(self, plant: "Plant", row: int) -> None:
+    def __init__(self, plant: "Plant", row: int, readings: Mapping[str, float] | None = None) -> None:
         self._plant = plant
         self._values = plant.values[:]
+        if readings:  # of faulty sensors
+            for name, reading in readings.items():
+                self._values[plant.slots[name]] = reading
         self._moment = plant.moment
         self._fetched: dict[str, Any] = {}
         self.row = row

@@ -16,6 +16,7 @@ from cosim.clock import Clock
 from cosim.errors import CosimError, InputError, RunError, suggest
 from cosim.fmi import elements_of
 from cosim.master.engine import EngineState
+from cosim.master.faults import Faults, FaultSettings
 from cosim.master.plant import Plant
 from cosim.master.protocols import Controller, Observation
 from cosim.master.recorder import Recorder
@@ -54,7 +55,7 @@ class Session:
     """Starts the system at the clock's start.
 
     `inputs` hold one value a row, held over the step. `record` defaults to every output and connected
-    input; inputs and commands are always recorded.
+    input; inputs, commands and signals with `faults` are always recorded.
     """
 
     def __init__(
@@ -66,13 +67,16 @@ class Session:
         record: Sequence[str] | None = None,
         *,
         refinement: int = 1,
+        faults: Mapping[str, FaultSettings] | None = None,
+        seed: int = 0,
     ) -> None:
         self.system, self.clock, self.row = system, clock, 0
         self.inputs = {name: _series(name, values, clock) for name, values in (inputs or {}).items()}
         self.commands = dict(commands or {})
         self._check_commands()
         fed = [*self.inputs, *self.commands]
-        names = list(dict.fromkeys([*self._recorded(record), *fed]))
+        faulty = [fault.signal or name for name, fault in (faults or {}).items()]
+        names = list(dict.fromkeys([*self._recorded(record), *fed, *faulty]))
         self.plant = Plant(system, clock, fed, names, refinement)
         signals = {name: system.wiring.find(name) for name in names}
         self.units = {name: signal.unit if signal else "" for name, signal in signals.items()}
@@ -86,6 +90,7 @@ class Session:
                 for name, s in signals.items()
             },
         )
+        self._faults = Faults(faults, clock, seed, self.commands, self.recorder) if faults else None
         self._data = np.empty((clock.steps + 1, len(self.inputs)))
         for column, values in enumerate(self.inputs.values()):
             self._data[:, column] = values[: clock.steps + 1]
@@ -134,7 +139,8 @@ class Session:
         return data + (self._defaults if commands is None else commands)
 
     def observe(self) -> Observation:
-        return Observation(self.plant, self.row)
+        readings = self._faults.readings(self.row, self.recorder) if self._faults else None
+        return Observation(self.plant, self.row, readings)
 
     def advance(self, commands: Mapping[str, float] | None = None) -> None:
         """Apply the commands and take one step. Bad commands leave the session as it was."""
@@ -143,7 +149,9 @@ class Session:
             raise RunError(f"The run cannot go on after its failure. {self._failure}")
         if row >= self.clock.steps:
             raise RunError(f"The run has reached its stop at t = {self.clock.stop:.10g} s.")
-        applied = self._defaults if commands is None else self._checked(commands)
+        applied = self._defaults if commands is None else self.checked(commands)
+        if self._faults:
+            applied = self._faults.actuate(row, applied, self._applied)
         try:
             if applied != self._applied:
                 plant.feed(self.fed_at(row, applied))
@@ -156,7 +164,9 @@ class Session:
         self.recorder.write(row + 1, plant.values)
         self.row = row + 1
 
-    def _checked(self, commands: Mapping[str, float]) -> list[float]:
+    def checked(self, commands: Mapping[str, float]) -> list[float]:
+        """A value for every command, in their order. Raises for a name or a value that is not allowed."""
+
         def refusal(cause: str) -> RunError:
             return RunError(f"At t = {self.clock.start + self.row * self.clock.step:.10g} s {cause}")
 
@@ -184,11 +194,12 @@ class Session:
     ) -> None:
         """Step to the stop, calling `on_step(session)` after each. After a failure `frame` still works."""
         for _ in range(self.row, self.clock.steps):
-            self.advance(None if controller is None else self._ask(controller))
+            self.advance(None if controller is None else self.ask(controller))
             if on_step:
                 on_step(self)
 
-    def _ask(self, controller: Controller) -> Mapping[str, float]:
+    def ask(self, controller: Controller) -> Mapping[str, float]:
+        """The controller's commands for the coming step."""
         seen = self.observe()
         try:
             commands: Mapping[str, float] | None = controller.step(seen)

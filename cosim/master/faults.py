@@ -1,0 +1,122 @@
+"""Faulty sensors and actuators. Each is a function of the seed and the row, so it has no state to save."""
+
+import math
+import zlib
+from collections.abc import Mapping
+from typing import Self
+
+import numpy as np
+from pydantic import Field, StrictBool, model_validator
+
+from cosim.clock import Clock
+from cosim.errors import InputError
+from cosim.master.recorder import Recorder
+from cosim.master.settings import Command
+from cosim.settings import Settings
+
+_SENSOR_KEYS = ("noise", "bias", "delay", "dropout")
+
+
+class FaultSettings(Settings):
+    """`[faults.NAME]`: what is wrong with one signal, from `start` to `stop` seconds into the run."""
+
+    signal: str | None = None  # NAME by default
+    start: float = Field(default=0.0, ge=0, strict=True)
+    stop: float | None = Field(default=None, strict=True)
+    noise: float = Field(default=0.0, ge=0, strict=True)  # standard deviation, in the signal's unit
+    bias: float = Field(default=0.0, strict=True)
+    delay: float = Field(default=0.0, ge=0, strict=True)  # s
+    dropout: float = Field(default=0.0, ge=0, le=1, strict=True)  # the chance that a reading is not renewed
+    stuck: StrictBool | float = False  # true holds a command where it is; a number forces that value
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if self.stop is not None and self.stop <= self.start:
+            raise ValueError("stop must come after start")
+        if self.stuck is not False and any(getattr(self, key) for key in _SENSOR_KEYS):
+            raise ValueError(f"stuck is for a command, and {', '.join(_SENSOR_KEYS)} are for a sensor")
+        return self
+
+    def rows(self, clock: Clock) -> range:
+        """The rows at which it acts."""
+        stop = math.inf if self.stop is None else self.stop
+        first, end = (math.ceil(min(t / clock.step - 1e-9, clock.steps + 1)) for t in (self.start, stop))
+        return range(first, end)
+
+
+class _Sensor:
+    def __init__(self, name: str, fault: FaultSettings, clock: Clock, seed: int) -> None:
+        self.rows, self.signal = fault.rows(clock), fault.signal or name
+        delay = min(fault.delay / clock.step, clock.steps)
+        if abs(delay - round(delay)) > 1e-6:
+            raise InputError(f"faults.{name}: delay must be a multiple of the step, {clock.step:g} s.")
+        noise, losses = (np.random.default_rng([seed, zlib.crc32(name.encode()), n]) for n in (0, 1))
+        rows = np.arange(self.rows.stop)
+        is_faulty = rows >= self.rows.start
+        errors = is_faulty * (fault.bias + fault.noise * noise.standard_normal(len(rows)))
+        is_lost = is_faulty & (losses.random(len(rows)) < fault.dropout)
+        renewed = np.maximum.accumulate(np.where(is_lost, 0, rows))
+        self.errors = errors[renewed]
+        self.sources = np.maximum(renewed - round(delay) * is_faulty[renewed], 0)
+
+
+class Faults:
+    """Sensor faults change what controllers see, and a stuck actuator what the plant gets."""
+
+    def __init__(
+        self,
+        settings: Mapping[str, FaultSettings],
+        clock: Clock,
+        seed: int,
+        commands: Mapping[str, Command],
+        recorder: Recorder,
+    ) -> None:
+        self._sensors: list[tuple[_Sensor, int]] = []
+        self._stuck: list[tuple[range, int, bool | float]] = []
+        taken: list[tuple[str, str, range]] = []
+        for name, fault in settings.items():
+            signal, rows = fault.signal or name, fault.rows(clock)
+            for other, its_signal, its in taken:
+                if its_signal == signal and max(rows.start, its.start) < min(rows.stop, its.stop):
+                    raise InputError(f"faults.{other} and faults.{name} overlap on {signal}. Make them one.")
+            taken.append((name, signal, rows))
+            _check_target(name, fault, commands, recorder)
+            if signal not in commands:
+                self._sensors.append(
+                    (_Sensor(name, fault, clock, seed), recorder.numeric_names.index(signal))
+                )
+            elif fault.stuck is not False:
+                self._stuck.append((rows, list(commands).index(signal), fault.stuck))
+
+    def readings(self, row: int, recorder: Recorder) -> dict[str, float]:
+        """What the faulty sensors show at the present row."""
+        return {
+            sensor.signal: float(recorder.table[sensor.sources[row], column] + sensor.errors[row])
+            for sensor, column in self._sensors
+            if row in sensor.rows
+        }
+
+    def actuate(self, row: int, wanted: list[float], before: list[float]) -> list[float]:
+        """The commands that reach the plant, given those of the step before."""
+        applied = list(wanted)
+        for rows, index, stuck in self._stuck:
+            if row in rows:
+                applied[index] = before[index] if stuck is True else stuck
+        return applied
+
+
+def _check_target(
+    name: str, fault: FaultSettings, commands: Mapping[str, Command], recorder: Recorder
+) -> None:
+    signal = fault.signal or name
+    if (limits := commands.get(signal)) is None:
+        if fault.stuck is not False:
+            raise InputError(
+                f"faults.{name}: {signal} is no command, so it cannot stick. dropout = 1 freezes a sensor."
+            )
+        if signal not in recorder.numeric_names:
+            raise InputError(f"faults.{name}: {signal} is not a number.")
+    elif any(getattr(fault, key) for key in _SENSOR_KEYS):
+        raise InputError(f"faults.{name}: {signal} is a command, whose only fault is `stuck`.")
+    elif not isinstance(fault.stuck, bool) and not limits.minimum <= fault.stuck <= limits.maximum:
+        raise InputError(f"faults.{name}: stuck is outside {limits.minimum:g} to {limits.maximum:g}.")
