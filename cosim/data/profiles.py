@@ -1,4 +1,4 @@
-"""Load profiles of a single-family house after VDI 4655 (2008), from the tables that demandlib ships.
+"""Load profiles of houses after VDI 4655 (2008), from the tables that demandlib ships.
 
 demandlib's own `Region` knows neither leap years nor summer time, so the typical days are laid out here.
 """
@@ -15,7 +15,7 @@ import pandas as pd
 from cosim.data.curve import Curve, Floats, chain
 from cosim.data.timeline import DAY, Timeline, as_index, new_year
 
-_SYMBOLS = {"vdi4655-electricity": "el", "vdi4655-hot-water": "TWW"}
+_SYMBOLS = {"vdi4655-electricity": "el", "vdi4655-hot-water": "TWW", "vdi4655-heating": "Heiz"}
 _WINTER_BELOW, _SUMMER_ABOVE = 5.0, 15.0  # daily mean, degC
 _CLOUDY_FROM = 5.0  # eighths
 _MINUTE = 60.0
@@ -27,14 +27,23 @@ def reference_year_file(region: int) -> Path:
     return _VDI / "resources_weather" / f"TRY2010_{region:02}_Jahr.dat"
 
 
-def vdi4655(profile: str, annual_kwh: float, persons: int, region: int, timeline: Timeline) -> Curve:
-    """Power in W, minute by minute on local time. Each calendar year sums to `annual_kwh`."""
+def vdi4655(
+    profile: str, annual_kwh: float, persons: int, region: int, timeline: Timeline, flats: int | None = None
+) -> Curve:
+    """Power in W, minute by minute on local time. Each calendar year sums to `annual_kwh`.
+
+    With `flats` the house is an apartment building, and they count in place of the persons.
+    """
+    house = "MFH" if flats else "EFH"
     first, last = as_index(timeline.wall_clock(np.array([timeline.start, timeline.end]))).year
-    years = [_shares(_SYMBOLS[profile], persons, region, year, timeline) for year in range(first, last + 1)]
+    years = [
+        _shares(_SYMBOLS[profile], house, flats or persons, region, year, timeline)
+        for year in range(first, last + 1)
+    ]
     return chain(years).scaled(annual_kwh * 3.6e6 / _MINUTE)
 
 
-def _shares(symbol: str, persons: int, region: int, year: int, timeline: Timeline) -> Curve:
+def _shares(symbol: str, house: str, size: int, region: int, year: int, timeline: Timeline) -> Curve:
     """Each minute's share of the year's energy, for the part of the year that the run needs."""
     midnights = np.array([new_year(year), new_year(year + 1)])
     bounds = midnights - timeline.epoch
@@ -43,11 +52,13 @@ def _shares(symbol: str, persons: int, region: int, year: int, timeline: Timelin
     minutes = (quarters.astype(np.int64)[:, None] + np.arange(15)).ravel()
 
     day_types = _day_types(region, year)
-    factors = _daily_factors(symbol, region)
-    daily = 1 / 365 + persons * np.array([factors[day_type] for day_type in day_types])
+    factors = _daily_factors(symbol, house, region)
+    daily = np.array([factors[day_type] for day_type in day_types])
+    if symbol != "Heiz":
+        daily = 1 / 365 + size * daily
     # The standard's rule for large households, whose summer days would come out negative.
     daily = np.where(daily < 0, 1 / 365, daily)
-    shapes = _typical_days(symbol)
+    shapes = _typical_days(symbol, house)
     shares = (daily[:, None] * np.array([shapes[day_type] for day_type in day_types])).ravel()[minutes]
     first = max(0, int((timeline.start - bounds[0]) // _MINUTE))
     needed = shares[first : int((timeline.end - bounds[0]) // _MINUTE) + 1]
@@ -80,13 +91,16 @@ def _climate(region: int) -> tuple[Floats, Floats]:
 
 
 @cache
-def _daily_factors(symbol: str, region: int) -> dict[str, float]:
+def _daily_factors(symbol: str, house: str, region: int) -> dict[str, float]:
     factors = pd.read_csv(_VDI / "vdi_data" / "VDI_4655_Typtag-Faktoren.csv")
-    row = factors.query(f"TRY == {region} and Haus == 'EFH' and TT == 'F_{symbol}_TT'")
+    row = factors.query(f"TRY == {region} and Haus == '{house}' and TT == 'F_{symbol}_TT'")
     return {day_type: float(row[day_type].iloc[0]) for day_type in row.columns[3:]}
 
 
 @cache
-def _typical_days(symbol: str) -> dict[str, Floats]:
-    days = pd.read_csv(_VDI / "vdi_data" / "VDI_4655_Typtage.csv").query("Haus == 'EFH'")
-    return {str(name): day[f"F_{symbol}_n_TT"].to_numpy() for name, day in days.groupby("typtag")}
+def _typical_days(symbol: str, house: str) -> dict[str, Floats]:
+    days = pd.read_csv(_VDI / "vdi_data" / "VDI_4655_Typtage.csv").query(f"Haus == '{house}'")
+    shapes = {str(name): day[f"F_{symbol}_n_TT"].to_numpy() for name, day in days.groupby("typtag")}
+    # Apartment buildings come in quarters of an hour.
+    minutes = 1440 // len(shapes["SSX"])
+    return {name: np.repeat(shape / minutes, minutes) for name, shape in shapes.items()}
