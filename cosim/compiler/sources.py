@@ -26,7 +26,7 @@ def library_folder() -> Path:
 
 def collect(model: str, paths: Sequence[Path]) -> Sources:
     """The user's files, and the libraries that they mention and do not bring themselves."""
-    roots = dict.fromkeys(_enclosing_package(Path(path).absolute()) for path in paths)
+    roots = dict.fromkeys(enclosing_package(Path(path).absolute()) for path in paths)
     sources = {f"user{number}": read_tree(root) for number, root in enumerate(roots)}
     brought = {Path(name).parts[0].removesuffix(".mo") for files in sources.values() for name in files}
     if LIBRARY not in brought and (model.startswith(LIBRARY) or _mentions(sources, LIBRARY)):
@@ -38,7 +38,7 @@ def collect(model: str, paths: Sequence[Path]) -> Sources:
 
 def entry_files(model: str, paths: Sequence[Path]) -> list[Path]:
     """The files by which another Modelica tool loads the same sources."""
-    roots = [_enclosing_package(Path(path).absolute()) for path in paths]
+    roots = [enclosing_package(Path(path).absolute()) for path in paths]
     roots += [library_folder()] if "library" in collect(model, paths) else []
     files = []
     for root in reversed(roots):
@@ -74,7 +74,7 @@ def read_tree(root: Path) -> dict[str, str]:
     return files
 
 
-def _enclosing_package(path: Path) -> Path:
+def enclosing_package(path: Path) -> Path:
     """A file inside a package cannot be read without the package."""
     while path.exists() and (path.parent / "package.mo").is_file() and path.parent != path:
         head = path if path.is_file() else path / "package.mo"

@@ -34,7 +34,11 @@ def builtin_names() -> list[str]:
 
 def load_scenario(source: Source, controller: str | None = None, **changes: Unpack[Changes]) -> Scenario:
     """A built-in name, a `.toml` or `.ssp` file, or a mapping of a file's keys, with `changes` on top."""
-    layers = with_chosen_options([*read_layers(source), *_layers_of_changes(controller, changes)])
+    return resolve([*read_layers(source), *layers_of_changes(controller, changes)])
+
+
+def resolve(given: list[Layer]) -> Scenario:
+    layers = with_chosen_options(given)
 
     def source_of(place: Place) -> str:
         for length in range(len(place), 0, -1):
@@ -105,25 +109,26 @@ def _check_format(label: str, number: Any) -> None:
         )
 
 
-def _layers_of_changes(controller: str | None, changes: Changes) -> list[Layer]:
+def layers_of_changes(controller: str | None, changes: Changes) -> list[Layer]:
     for name in changes.keys() - Changes.__annotations__.keys():
         raise TypeError(f"unexpected keyword {name!r}.{suggest(name, Changes.__annotations__)}")
-    assigned = dict(changes.get("set") or {})
-    if "base" in assigned or "format" in assigned:
-        raise InputError("--set cannot change base or format. Name the base in a scenario file.")
-    given = {
-        "--set": assigned,
+    given: dict[str, Mapping[str, Any]] = {
+        "--set": changes.get("set") or {},
         "--controller": {"controller.name": controller},
         "--start": {"time.start": changes.get("start")},
         "--days": {"time.days": changes.get("days")},
         "--seed": {"seed": changes.get("seed")},
     }
-    layers = []
-    for option, values in given.items():
-        tables = [_nested(parse_key(key), value) for key, value in values.items() if value is not None]
-        if tables:
-            layers.append(Layer.tidied(option, reduce(deep_merge, tables), Path()))
-    return layers
+    layers = [assigned_layer(option, values) for option, values in given.items()]
+    return [layer for layer in layers if layer.table]
+
+
+def assigned_layer(source: str, values: Mapping[str, Any], folder: Path = Path()) -> Layer:
+    """Dotted keys with their values, of which None stands for no change."""
+    if "base" in values or "format" in values:
+        raise InputError(f"{source} cannot change base or format. Name the base in a scenario file.")
+    tables = [_nested(parse_key(key), value) for key, value in values.items() if value is not None]
+    return Layer.tidied(source, reduce(deep_merge, tables, {}), folder)
 
 
 def _nested(parts: list[str], value: Any) -> Any:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, Unpack
@@ -124,15 +125,19 @@ def _step_to_stop(
     return None
 
 
-def build_result(simulation: Simulation, timings: dict[str, float], stop: BaseException | None) -> Result:
+def build_result(
+    simulation: Simulation, timings: dict[str, float], stop: BaseException | None, warmup: int = 0
+) -> Result:
+    """The rows so far. The KPIs leave out the first `warmup` steps."""
     scenario, clock = simulation.scenario, simulation.clock
     series = simulation.session.frame().set_index("time")
-    values = wear.evaluate(scenario.wear, series, clock) | kpis.evaluate(scenario.kpis, series, clock)
+    judged = series.iloc[warmup:], clock.from_row(warmup)
+    values = wear.evaluate(scenario.wear, *judged) | kpis.evaluate(scenario.kpis, *judged)
     notes = list(simulation.notes)
     terms: dict[str, float] = {}
     try:
         if simulation.objective:
-            terms = simulation.objective.over_run(series, clock)
+            terms = simulation.objective.over_run(*judged)
             values["objective"] = sum(terms.values())
     except CosimError as error:
         notes.append(f"The objective is left out. {error}")
@@ -153,7 +158,7 @@ def build_result(simulation: Simulation, timings: dict[str, float], stop: BaseEx
         "steps_planned": clock.steps,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "timings": {name: round(seconds, 3) for name, seconds in timings.items()},
-        "versions": _versions(),
+        "versions": dict(_versions()),
         "hashes": simulation.hashes,
         "objective_terms": {name: value for name, value in terms.items() if math.isfinite(value)},
         "notes": notes,
@@ -198,6 +203,7 @@ def _finished_earlier(simulation: Simulation, folder: Path) -> Result | None:
     return None
 
 
+@cache
 def _versions() -> dict[str, str]:
     versions = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
     for name in _LIBRARIES:

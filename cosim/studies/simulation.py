@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from difflib import get_close_matches
 from functools import cached_property
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from cosim.clock import Clock
-from cosim.data import build_inputs
+from cosim.data import Inputs, build_inputs
 from cosim.errors import CosimError, InputError, suggest
 from cosim.master import HORIZON_MARGIN, Context, Objective, Session, System
 from cosim.master.user_code import describe_error
@@ -31,8 +31,8 @@ def build_system(scenario: Scenario) -> System:
 class Simulation:
     """Whatever is wrong with the scenario is raised here, before the first step."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, build_inputs: Callable[..., Inputs] = build_inputs) -> None:
+        self.scenario, self._build_inputs = scenario, build_inputs
         self.clock = scenario.time.clock()
         self.choice = find_controller(scenario)
         self.controller = self.choice.build() if self.choice else None
@@ -52,7 +52,7 @@ class Simulation:
         units = {
             name: signal.unit for name, target in targets.items() if (signal := system.wiring.find(target))
         }
-        data = build_inputs(
+        data = self._build_inputs(
             scenario.weather, scenario.inputs, self.clock, _input_rows(self.clock), units, scenario.seed
         )
         self.notes += data.notes

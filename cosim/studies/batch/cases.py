@@ -1,0 +1,158 @@
+"""From named changes of a scenario to their outcomes."""
+
+import hashlib
+import json
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from functools import reduce
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.formulas import Formula
+from cosim.scenarios import Changes, Scenario, Source
+from cosim.scenarios.layers import Layer, deep_merge
+from cosim.scenarios.load import assigned_layer, layers_of_changes, read_layers
+from cosim.studies.batch.jobs import Batch, Job, Outcome
+from cosim.studies.batch.journal import Journal, read_journal
+from cosim.studies.batch.luggage import Luggage
+from cosim.studies.batch.processes import run_locally, usable_cores
+from cosim.studies.run import Progress
+
+Cases = Mapping[str, Mapping[str, Any] | Scenario]
+"""By name: dotted keys with their values, or a whole scenario."""
+
+MAX_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where cases run: in `workers` local processes (one for each core by default), or on a Dask cluster."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    timeout: float | None = None
+    """Seconds after which a case is stopped and has failed."""
+    send: Sequence[str | PathLike[str]] = ()
+    """Files and folders that the user's code opens by itself."""
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"--workers should lie between 1 and {MAX_WORKERS}, but is {self.workers}.")
+        if self.timeout is not None and not 0 < self.timeout < 1e6:
+            raise InputError(f"--timeout should lie above 0 and below a million s, but is {self.timeout}.")
+        if self.scheduler is not None and self.workers:
+            raise InputError("Give either --workers, for this machine, or --scheduler.")
+        if self.scheduler is not None and not self.scheduler.strip():
+            raise InputError("--scheduler needs an address, such as tcp://HOST:8786.")
+        if self.scheduler and find_spec("distributed") is None:
+            raise InputError("--scheduler needs Dask: pip install 'home-cosim[cluster]'")
+
+
+def run_cases(
+    scenario: Source,
+    cases: Cases,
+    placement: Placement | None = None,
+    *,
+    series: Mapping[str, str] | None = None,
+    whole: bool = False,
+    journal: Path | None = None,
+    resume: bool = False,
+    paths_from: Path = Path(),
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Generator[Outcome, None, None]:
+    """Yield each case's outcome as it comes, in no fixed order. A case that fails is an outcome too.
+
+    A case's keys lie on top of `changes`, with paths relative to `paths_from`. `series` names formulas to
+    evaluate for each row, and `whole` asks for each run's Result. Cases that succeed go into `journal`.
+    With `resume`, those in it are not run again, unless their settings or files have changed.
+    """
+    placement = placement or Placement()
+    for text in (series or {}).values():
+        Formula(text)
+    batch = Batch(read_layers(scenario), dict(series or {}), whole, placement.timeout)
+    luggage = Luggage()
+    jobs, refused = _jobs(batch, cases, layers_of_changes(None, changes), paths_from, luggage, placement)
+    show = progress or (lambda label, done, total: None)
+    show("cases", 0, 0)
+    outcomes = _outcomes(batch, jobs, luggage, placement, journal, resume and not whole)
+    yield from refused
+    with closing(outcomes):
+        for done, outcome in enumerate(outcomes, start=len(refused) + 1):
+            show("cases", done, len(cases))
+            yield outcome
+
+
+def kpi_frame(cases: Iterable[str], outcomes: Iterable[Outcome]) -> pd.DataFrame:
+    """A row for each of `cases` that has an outcome, in their order: its KPIs, then `error` ("" for none)."""
+    columns: dict[tuple[str, ...], tuple[str, ...]] = {}
+    rows = {}
+    for each in outcomes:
+        # Cases mostly have the same KPIs, so one tuple of names serves them all.
+        names = columns.setdefault(tuple(each.kpis), tuple(each.kpis))
+        rows[each.name] = names, tuple(each.kpis.values()), each.error or ""
+    index = pd.Index([name for name in cases if name in rows], name="case")
+    frame = pd.DataFrame((dict(zip(*rows[name][:2], strict=True)) for name in index), index, dtype=float)
+    frame = frame.rename(columns={"error": "kpis.error"})
+    return frame.assign(error=[rows[name][2] for name in index])
+
+
+def _jobs(
+    batch: Batch, cases: Cases, fixed: list[Layer], folder: Path, luggage: Luggage, placement: Placement
+) -> tuple[list[Job], list[Outcome]]:
+    def digest(layers: Sequence[Layer], *more: Any) -> str:
+        tables = [luggage.take(layer.table) for layer in layers]
+        return hashlib.sha256(json.dumps([tables, *more], default=str).encode()).hexdigest()[:32]
+
+    extras = [luggage.take_extra(Path(path).expanduser().resolve()) for path in placement.send]
+    base = digest(batch.base)
+    # One layer holds --set and the case, or a case's `file` would drop the `column` that --set gives.
+    assigned = reduce(deep_merge, (layer.table for layer in fixed), dict[str, Any]())
+    jobs, refused = [], []
+    for name, case in cases.items():
+        try:
+            if isinstance(case, Scenario):
+                layers = read_layers(case)
+            else:
+                own = assigned_layer("the case", case, folder)
+                layers = [Layer(own.source, deep_merge(assigned, own.table))]
+        except InputError as error:
+            refused.append(Outcome(name, error=str(error), is_bad_input=True))
+            continue
+        is_on_base = not isinstance(case, Scenario)
+        jobs.append(Job(name, digest(layers, is_on_base and base, batch.series, extras), layers, is_on_base))
+    return jobs, refused
+
+
+def _outcomes(
+    batch: Batch, jobs: list[Job], luggage: Luggage, placement: Placement, path: Path | None, resume: bool
+) -> Generator[Outcome, None, None]:
+    # Cases that say the same run once.
+    alike: dict[str, list[Job]] = {}
+    for job in jobs:
+        alike.setdefault(job.key, []).append(job)
+    for key, outcome in read_journal(path) if path and resume else ():
+        yield from (replace(outcome, name=job.name) for job in alike.pop(key, ()))
+    if not alike:
+        return
+    waiting = (group[0] for group in alike.values())
+    if placement.scheduler:
+        from cosim.studies.batch.cluster import run_on_cluster
+
+        finishing = run_on_cluster(batch, waiting, luggage.pack(), placement.scheduler)
+    else:
+        finishing = run_locally(batch, waiting, placement.workers or usable_cores())
+    with ExitStack() as stack:
+        journal = None
+        for finished, outcome in stack.enter_context(closing(finishing)):
+            if path and outcome.error is None:
+                # Opened late, so that a study that cannot start leaves an earlier journal as it is.
+                journal = journal or stack.enter_context(closing(Journal(path, resume)))
+                journal.add(finished.key, outcome)
+            yield from (replace(outcome, name=job.name) for job in alike[finished.key])

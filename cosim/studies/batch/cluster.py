@@ -1,0 +1,112 @@
+"""Jobs on a Dask cluster, whose machines share no files with this one."""
+
+import shutil
+import tempfile
+import uuid
+import warnings
+from collections.abc import Generator, Iterable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import distributed
+
+import cosim
+from cosim.errors import InputError, RunError
+from cosim.studies.batch.jobs import Batch, Job, Outcome
+from cosim.studies.batch.luggage import Parcel
+from cosim.studies.batch.processes import Processes
+
+_CONNECT_SECONDS = 15
+_LOOK_SECONDS = 2
+
+
+def run_on_cluster(
+    batch: Batch, jobs: Iterable[Job], parcel: Parcel, address: str
+) -> Generator[tuple[Job, Outcome], None, None]:
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, AssertionError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address[:200]}. Give the address that `dask scheduler` prints, "
+            "such as tcp://HOST:8786."
+        ) from error
+    name = f"cosim-{uuid.uuid4().hex}"
+    try:
+        try:
+            client.register_plugin(_Sweeper(name, client.id), name=name)
+            client.register_plugin(_Camp(batch, parcel, cosim.__version__), name=name)
+        except ImportError as error:
+            raise InputError(f"Install home-cosim on the scheduler and on every worker: {error}.") from error
+        yield from _feed(client, name, jobs)
+    except (OSError, CancelledError) as error:
+        raise RunError(f"The cluster at {address} failed: {error}") from error
+    finally:
+        with suppress(Exception):
+            client.close()
+
+
+def _feed(client: Any, name: str, jobs: Iterable[Job]) -> Generator[tuple[Job, Outcome], None, None]:
+    """Only a few jobs for each thread are with the scheduler at a time, however many there are."""
+    waiting = iter(jobs)
+    running: dict[Any, Job] = {}
+    if not client.nthreads():
+        warnings.warn("The cluster has no workers yet. The cases wait for one.", stacklevel=2)
+    while True:
+        room = 3 * max(sum(client.nthreads().values()), 1) - len(running)
+        for job in islice(waiting, max(room, 0)):
+            running[client.submit(_run, name, job, key=f"case-{uuid.uuid4().hex}")] = job
+        if not running:
+            return
+        with suppress(TimeoutError), client.as_current():
+            distributed.wait(list(running), timeout=_LOOK_SECONDS, return_when="FIRST_COMPLETED")
+        for future in [future for future in running if future.done()]:
+            job = running.pop(future)
+            try:
+                outcome = future.result()
+            except distributed.KilledWorker:
+                outcome = Outcome(job.name, error="Each Dask worker that took it died.")
+            yield job, outcome
+
+
+def _run(name: str, job: Job) -> Outcome:
+    camp: _Camp = distributed.get_worker().plugins[name]
+    if camp.version != cosim.__version__:
+        raise InputError(f"A worker has home-cosim {cosim.__version__}. Install {camp.version} on each.")
+    try:
+        return camp.processes.run(job)
+    except ConnectionAbortedError:
+        raise distributed.Reschedule from None
+
+
+class _Camp(distributed.WorkerPlugin):  # type: ignore[misc]
+    """The scheduler hands it once to each worker, also to one that joins or restarts later."""
+
+    def __init__(self, batch: Batch, parcel: Parcel, version: str) -> None:
+        self.batch, self.parcel, self.version = batch, parcel, version
+
+    def setup(self, worker: Any) -> None:
+        # Dask clears a dead worker's directory.
+        self.folder = Path(tempfile.mkdtemp(prefix="cosim-", dir=worker.local_directory)).resolve()
+        self.processes = Processes(replace(self.batch, moved=self.parcel.unpack(self.folder)))
+        del self.parcel
+
+    def teardown(self, worker: Any) -> None:
+        self.processes.close()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+class _Sweeper(distributed.SchedulerPlugin):  # type: ignore[misc]
+    """Clears the workers when the client leaves, even if it was killed."""
+
+    def __init__(self, name: str, client: str) -> None:
+        self.name, self.client = name, client
+
+    async def remove_client(self, scheduler: Any, client: str) -> None:
+        if client == self.client:
+            scheduler.remove_plugin(self.name)
+            if self.name in scheduler.worker_plugins:
+                await scheduler.unregister_worker_plugin(None, self.name)

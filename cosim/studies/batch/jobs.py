@@ -1,0 +1,48 @@
+"""What goes to a worker process, and what comes back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.results import Result
+from cosim.scenarios.layers import Layer
+
+
+@dataclass(frozen=True)
+class Batch:
+    """What all cases share. A worker gets it once."""
+
+    base: Sequence[Layer]
+    series: Mapping[str, str]
+    whole: bool
+    timeout: float | None
+    moved: Mapping[str, str] = field(default_factory=dict)
+    """On a cluster: where the worker keeps each of the user's files."""
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    name: str
+    key: str
+    """Stands for all that decides the outcome: the scenario, and the content of its files."""
+    layers: Sequence[Layer]
+    is_on_base: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One case, finished or failed."""
+
+    name: str
+    kpis: Mapping[str, float] = field(default_factory=dict)
+    error: str | None = None
+    is_bad_input: bool = False
+    notes: Sequence[str] = ()
+    seconds: float = 0.0
+    """The processor time that it took."""
+    series: Mapping[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
+    """The formulas that were asked for, each with a value for every row of the run."""
+    result: Result | None = field(default=None, repr=False)
+    is_resumed: bool = False

@@ -1,0 +1,126 @@
+"""A worker process. It reads a batch and then jobs from its input, and writes an outcome for each."""
+
+import os
+import pickle
+import random
+import sys
+import threading
+import time
+import warnings
+from dataclasses import replace
+from queue import SimpleQueue
+from typing import IO, Any
+
+import numpy as np
+
+from cosim.data import Inputs, build_inputs
+from cosim.errors import CosimError, InputError
+from cosim.formulas import Formula
+from cosim.master.user_code import describe_error
+from cosim.scenarios.layers import Layer
+from cosim.scenarios.load import resolve
+from cosim.studies.batch.jobs import Batch, Job, Outcome
+from cosim.studies.batch.luggage import with_paths
+from cosim.studies.run import build_result
+from cosim.studies.simulation import Simulation
+
+_KEPT_INPUT_BYTES = 50_000_000
+_KEPT_INPUT_SETS = 16
+
+
+class Worker:
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        self.base = [self._at_home(layer) for layer in batch.base]
+        self.formulas = {name: Formula(text) for name, text in batch.series.items()}
+        self._inputs: dict[str, Inputs] = {}
+
+    def run(self, job: Job) -> Outcome:
+        began = time.process_time()
+        with warnings.catch_warnings(record=True) as warned:
+            try:
+                outcome = self._simulate(job)
+            except CosimError as error:
+                outcome = Outcome(job.name, error=str(error), is_bad_input=isinstance(error, InputError))
+            except SystemExit:
+                outcome = Outcome(job.name, error="The case called sys.exit().")
+            except Exception as error:
+                outcome = Outcome(job.name, error=f"Unexpected {describe_error(error)}")
+        notes = [*outcome.notes, *dict.fromkeys(str(each.message) for each in warned)]
+        return replace(
+            outcome,
+            error=outcome.error and self._as_the_user_wrote(outcome.error),
+            notes=[self._as_the_user_wrote(note) for note in notes],
+            seconds=time.process_time() - began,
+        )
+
+    def _simulate(self, job: Job) -> Outcome:
+        began = time.perf_counter()
+        scenario = resolve([*(self.base if job.is_on_base else ()), *map(self._at_home, job.layers)])
+        wanted = [name for formula in self.formulas.values() for name in formula.names]
+        scenario = scenario.model_copy(update={"record": [*scenario.record, *wanted]})
+        # A user's controller that draws from the global generators must not depend on the cases before it.
+        random.seed(scenario.seed)
+        np.random.seed(scenario.seed)
+        with Simulation(scenario, self._build_inputs) as simulation:
+            timings = {"prepare": time.perf_counter() - began}
+            simulation.session.run(simulation.controller)
+            timings["simulate"] = time.perf_counter() - began - timings["prepare"]
+            result = build_result(simulation, timings, None)
+        seconds = simulation.clock.seconds(len(result.series))
+        signals = {name: result.series[name] for name in wanted}
+        series = {name: formula.series(signals, seconds).copy() for name, formula in self.formulas.items()}
+        kpis = {str(key): float(value) for key, value in result.kpis.items()}
+        whole = None
+        if self.batch.whole:
+            hashes = result.info["hashes"]
+            files = {self._as_the_user_wrote(path): digest for path, digest in hashes["files"].items()}
+            whole = replace(result, info={**result.info, "hashes": hashes | {"files": files}})
+        return Outcome(job.name, kpis, notes=result.info["notes"], series=series, result=whole)
+
+    def _build_inputs(self, *arguments: Any, **options: Any) -> Inputs:
+        """Reading the weather takes longer than simulating a day, and most cases share it."""
+        key = repr((arguments, options))
+        data = self._inputs.pop(key, None) or build_inputs(*arguments, **options)
+        self._inputs[key] = data
+        room = min(_KEPT_INPUT_SETS, _KEPT_INPUT_BYTES // (1 + sum(v.nbytes for v in data.values.values())))
+        for oldest in list(self._inputs)[: -max(room, 1)]:
+            del self._inputs[oldest]
+        return replace(data, values={name: values.copy() for name, values in data.values.items()})
+
+    def _at_home(self, layer: Layer) -> Layer:
+        moved = self.batch.moved
+        return Layer(layer.source, with_paths(layer.table, lambda text, _: moved.get(text, text)))
+
+    def _as_the_user_wrote(self, message: str) -> str:
+        for original, copy in self.batch.moved.items():
+            message = message.replace(copy, original)
+        return message
+
+
+def main() -> None:
+    # What a controller or an FMU prints or reads must not get between the messages.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    inbox: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    worker = Worker(inbox.get())
+    while True:
+        outcome = worker.run(inbox.get())
+        sys.stdout.flush()
+        pickle.dump(outcome, answers)
+        answers.flush()
+
+
+def _listen(requests: IO[bytes], inbox: "SimpleQueue[Any]") -> None:
+    """When the parent is gone, so is the pipe. The process then ends, even in the middle of a case."""
+    try:
+        while True:
+            inbox.put(pickle.load(requests))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
