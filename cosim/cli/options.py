@@ -22,6 +22,8 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder
 Force = Annotated[bool, typer.Option("--force", help="Overwrite what is there.")]
 Csv = Annotated[bool, typer.Option("--csv", help="Write results.csv too.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Go on from the folder's last checkpoint.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="How many cases run at once on this machine.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 def assigned(assignments: list[str] | None) -> dict[str, Any]:
