@@ -27,8 +27,22 @@ class Game:
         self._signals = tuple({name: None for formula in self._formulas.values() for name in formula.names})
         self._line_ups = [[name for name in chosen if name] for chosen in product(*settings.choices)]
         self._running: list[str] = []
+        self._commands: dict[str, float] = {}
+        self._steps = 0
 
     def step(self, seen: Mapping[str, float]) -> dict[str, float]:
+        if self._steps % self._settings.every == 0:
+            self._commands = self._decide(seen)
+        self._steps += 1
+        return self._commands
+
+    def get_state(self) -> list[Any]:
+        return [self._running, self._commands, self._steps]
+
+    def set_state(self, state: list[Any]) -> None:
+        self._running, self._commands, self._steps = state
+
+    def _decide(self, seen: Mapping[str, float]) -> dict[str, float]:
         settings, values = self._settings, self._evaluate(seen)
         units = {name: unit for name, each in settings.players.items() if (unit := _unit(name, each, values))}
         line_ups = [
@@ -48,12 +62,6 @@ class Game:
                 power = move.powers.get(name, 0.0) * (-1 if player.draws else 1)
                 commands[player.command] = power / values[player.nominal] if power else 0.0
         return commands
-
-    def get_state(self) -> list[str]:
-        return self._running
-
-    def set_state(self, state: list[str]) -> None:
-        self._running = list(state)
 
     def _evaluate(self, seen: Mapping[str, float]) -> dict[str, float]:
         signals = {name: np.array([[seen[name]]]) for name in self._signals}

@@ -38,6 +38,7 @@ class GameSettings(Settings):
     interval: Power = Field(default="0", description="how far nature may move the demand, either way")
     balance_weight: float = Field(default=100.0, gt=0)
     rounds: int = Field(default=0, ge=0, le=1000, description="of alternating responses; 0 solves exactly")
+    every: int = Field(default=1, ge=1, description="steps for which a decision is held")
     players: dict[str, Player] = Field(min_length=1, max_length=MAX_PLAYERS)
 
     @property

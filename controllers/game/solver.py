@@ -68,7 +68,7 @@ def _best_move(line_up: LineUp, demand: Demand) -> Move:
 
 
 def _clearing_price(units: list[Unit], demand: Demand) -> float:
-    """At the optimum all units answer one price. The excess is piecewise linear in it, so its root is exact."""
+    """At the optimum all units answer one price. The excess is piecewise linear in it: its root is exact."""
     # Up to this price, the kink of the worst case holds the supply at the middle of the interval.
     kink = demand.weight * demand.spread
 

@@ -54,7 +54,7 @@ class FieldSettings(Settings):
 
 
 class CurveSettings(Settings):
-    """Where a part ran on its characteristic, and for how long. Rows count while the signal `x` is above 0."""
+    """Where a part ran on its characteristic, and for how long. Rows count while signal `x` is above 0."""
 
     x: str
     y: SeriesFormula
