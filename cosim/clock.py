@@ -1,6 +1,6 @@
 """The run's time grid. Models count seconds; people read calendars."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -39,6 +39,10 @@ class Clock:
     @property
     def stop(self) -> float:
         return self.start + self.steps * self.step
+
+    def from_row(self, row: int) -> "Clock":
+        """The rest of the run."""
+        return replace(self, start=self.start + row * self.step, steps=self.steps - row)
 
     def seconds(self, rows: int | None = None) -> NDArray[np.float64]:
         """Model time of the first `rows` rows; by default from start to stop, both included."""

@@ -1,0 +1,221 @@
+"""The tests that a server holds: how many, for how long, and where their results go."""
+
+import logging
+import math
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from cosim.errors import InputError
+from cosim.live.pacing import Pacer, check_speed
+from cosim.live.session import LiveSession, LiveSnapshot
+from cosim.results.folder import choose_folder, folder_name
+from cosim.scenarios import Changes, Scenario, Source, builtin_names, load_scenario
+
+MAX_TESTS = 16
+MAX_SNAPSHOTS = 32
+IDLE_SECONDS = 900.0
+_WATCH_SECONDS = 0.5
+
+log = logging.getLogger("cosim.live")
+# Loading an FMU changes the working directory for a moment, and the readers' caches are shared.
+_BUILDING = threading.Lock()
+
+
+class LimitError(InputError):
+    """The server holds as many of something as it will."""
+
+
+def load_cases(sources: Sequence[Source], controller: str | None, changes: Changes) -> dict[str, Scenario]:
+    """By the names under which clients select them."""
+    cases: dict[str, Scenario] = {}
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    for source in listed or builtin_names():
+        scenario = load_scenario(source, controller, **changes)  # type: ignore[arg-type]
+        if cases.setdefault(folder_name(scenario.name), scenario) is not scenario:
+            raise InputError(f"Two scenarios are named {scenario.name!r}. Give one another `name`.")
+    return cases
+
+
+def build_session(scenario: Scenario, warmup: float = 0.0) -> LiveSession:
+    with _BUILDING:
+        return LiveSession(scenario, warmup=warmup)
+
+
+class HostedTest:
+    """A session that several threads reach. Use it only inside `with test.held()`."""
+
+    def __init__(
+        self, name: str, scenario: Scenario, out: Path, speed: float | None, now: Callable[[], float]
+    ):
+        self.id, self.name, self.scenario = str(uuid.uuid4()), name, scenario
+        self.session = build_session(scenario)
+        self.snapshots: dict[str, LiveSnapshot] = {}
+        self.steps, self.speed = 1, speed
+        self.may_expire = True
+        self.is_closed = False
+        self.wake = threading.Event()
+        self._out, self._now, self._lock = out, now, threading.RLock()
+        self._run, self._saved_row, self._used = 1, self.session.row, now()
+        self.pace(speed)
+
+    @contextmanager
+    def held(self, is_use: bool = True) -> Iterator["HostedTest"]:
+        """`is_use` is false for onlookers, who do not keep a test alive."""
+        with self._lock:
+            if self.is_closed:
+                raise InputError(f"The test {self.id} has ended.")
+            try:
+                yield self
+            finally:
+                if is_use:
+                    self._used = self._now()
+
+    def pace(self, speed: float | None) -> None:
+        """None is lock-step. The clock starts anew with the next commands."""
+        self.pacer = None if speed is None else Pacer(self.session, speed, self.steps, now=self._now)
+        self.speed = speed
+
+    def offer(self, commands: Mapping[str, float]) -> None:
+        """In lock-step the commands are applied at once, and else at the end of the period."""
+        if self.pacer:
+            self.pacer.offer(commands)
+            self.wake.set()
+        else:
+            self.session.advance_or_fall_back(commands, self.steps)
+
+    def replace_session(self, session: LiveSession) -> None:
+        """The run so far is saved, and the new one gets a folder of its own."""
+        try:
+            self.save_if_new()
+        except BaseException:
+            session.close()
+            raise
+        self._run += self.folder.exists()
+        self.session.close()
+        self.session, self._saved_row, self.snapshots = session, session.row, {}
+        self.pace(self.speed)
+
+    def snapshot(self) -> str:
+        if len(self.snapshots) >= MAX_SNAPSHOTS:
+            raise LimitError(f"A test holds at most {MAX_SNAPSHOTS} snapshots. Delete one.")
+        key = uuid.uuid4().hex
+        self.snapshots[key] = self.session.snapshot()
+        return key
+
+    def restore(self, key: str) -> None:
+        self.session.restore(self.find_snapshot(key))
+        self._saved_row = -1
+        self.pace(self.speed)
+
+    def find_snapshot(self, key: str) -> LiveSnapshot:
+        if key not in self.snapshots:
+            raise InputError(f"This run has no snapshot {key[:40]!r}.")
+        return self.snapshots[key]
+
+    @property
+    def folder(self) -> Path:
+        return self._out / f"{self.name}-{self.id[:8]}-{self._run}"
+
+    def save(self) -> Path:
+        folder = self.session.result(self.folder).folder
+        assert folder is not None
+        self._saved_row = self.session.row
+        log.info("Results: %s", folder)
+        return folder
+
+    def save_if_new(self) -> None:
+        if self.session.row != self._saved_row:
+            self.save()
+
+    @property
+    def is_idle(self) -> bool:
+        # A client that waits for a slow step is not idle.
+        patience = max(IDLE_SECONDS, 3 * self.pacer.period if self.pacer else 0.0)
+        return self.may_expire and self._now() - self._used > patience
+
+    def close(self) -> None:
+        """If the results cannot be written, this raises and the test stays."""
+        self.save_if_new()
+        self.session.close()
+        self.is_closed = True
+        self.wake.set()
+
+
+class Bench:
+    """The running tests. A thread for each keeps its pace, saves it at its end and frees it when idle."""
+
+    def __init__(
+        self,
+        cases: Mapping[str, Scenario],
+        out: str | PathLike[str],
+        speed: float | None = None,
+        now: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.cases, self.out, self.now = cases, Path(out).expanduser().absolute(), now
+        self._speed = None if speed is None else check_speed(speed)
+        choose_folder(self.out, "", "", force=True)  # refuses a place that cannot be written
+        self.tests: dict[str, HostedTest] = {}
+        self._places = threading.Semaphore(MAX_TESTS)
+        self._is_closed = False
+
+    def select(self, name: str) -> HostedTest:
+        if not self._places.acquire(blocking=False):
+            raise LimitError(f"The server holds at most {MAX_TESTS} tests. Stop one.")
+        try:
+            test = HostedTest(name, self.cases[name], self.out, self._speed, self.now)
+        except BaseException:
+            self._places.release()
+            raise
+        self.tests[test.id] = test
+        threading.Thread(target=self._watch, args=(test,), daemon=True).start()
+        return test
+
+    def find(self, testid: str) -> HostedTest:
+        if (test := self.tests.get(testid)) is None:
+            raise InputError(f"There is no test {testid[:40]!r}. It may have been stopped, or idle too long.")
+        return test
+
+    def stop(self, test: HostedTest) -> None:
+        with test.held():
+            test.close()
+            del self.tests[test.id]
+        self._places.release()
+
+    def tend(self, test: HostedTest) -> float:
+        """Do what is due, and return the seconds to the next deadline."""
+        with test.held(is_use=False):
+            if test.pacer:
+                test.pacer.catch_up()
+            if test.is_idle:
+                self.stop(test)
+            elif test.session.done:
+                test.save_if_new()
+            return test.pacer.remaining if test.pacer else math.inf
+
+    def _watch(self, test: HostedTest) -> None:
+        last_error = ""
+        while not test.is_closed and not self._is_closed:
+            test.wake.clear()
+            try:
+                remaining = self.tend(test)
+            except Exception as error:
+                remaining = math.inf
+                if not test.is_closed and str(error) != last_error:
+                    log.error("Test %s: %s", test.id, last_error := str(error))
+            # The least wait lets requests have the lock, however far behind the plant is.
+            test.wake.wait(min(max(remaining, 1e-4), _WATCH_SECONDS))
+
+    def close(self) -> None:
+        """Write every test's results so far."""
+        self._is_closed = True
+        for test in list(self.tests.values()):
+            try:
+                self.stop(test)
+            except Exception as error:
+                if not test.is_closed:
+                    log.error("The results of test %s are lost: %s", test.id, error)

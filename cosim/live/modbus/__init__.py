@@ -1,0 +1,1 @@
+"""Modbus TCP, for PLCs and lab rigs."""

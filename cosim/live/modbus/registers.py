@@ -1,0 +1,102 @@
+"""Which register holds what. Numbers of several registers are big-endian, the high word first."""
+
+import struct
+from collections.abc import Sequence
+
+import numpy as np
+
+from cosim.errors import InputError
+from cosim.live.session import LiveSession
+
+HEARTBEAT = 0
+_STATUS = ("running", "complete", "failed")
+_HEAD = struct.Struct(">IHHdI")
+_HEAD_ROWS = (
+    (0, "uint32", "row", "", "steps taken"),
+    (2, "uint16", "status", "", "0 running, 1 complete, 2 failed"),
+    (3, "uint16", "fallback", "", "1 if the baseline stood in for the latest step"),
+    (4, "float64", "time", "s", "model time"),
+    (8, "uint32", "fallbacks", "", "how often the baseline has stood in"),
+)
+_FIRST_MEASUREMENT, _FIRST_COMMAND = _HEAD.size // 2, 2
+_ADDRESSES = 65_000
+
+
+def _words(data: bytes) -> list[int]:
+    return list(struct.unpack(f">{len(data) // 2}H", data))
+
+
+def _float32(values: Sequence[float]) -> bytes:
+    with np.errstate(over="ignore"):
+        return np.array(values, dtype=np.float64).astype(">f4").tobytes()
+
+
+class RegisterMap:
+    def __init__(self, session: LiveSession) -> None:
+        self._measurements, self._commands, self._units = (
+            session.measurements,
+            session.commands,
+            session.units,
+        )
+        self._first_switch = _FIRST_COMMAND + 2 * len(self._commands)
+        if (
+            _FIRST_MEASUREMENT + 2 * len(self._measurements) > _ADDRESSES
+            or self._first_switch > _ADDRESSES / 2
+        ):
+            raise InputError("The scenario records more signals than Modbus has registers. Record fewer.")
+
+    def inputs(self, session: LiveSession) -> list[int]:
+        """The input registers now."""
+        seen = session.observe()
+        status, count = _STATUS.index(session.status), session.counts["fallbacks"]
+        head = _HEAD.pack(session.row, status, session.is_falling_back, session.time, count)
+        return _words(head + _float32([seen[name] for name in self._measurements]))
+
+    def initial_holding(self) -> list[int]:
+        defaults = _float32([command.default for command in self._commands.values()])
+        return [0] * _FIRST_COMMAND + _words(defaults) + [0] * len(self._commands)
+
+    def commands(self, holding: Sequence[int]) -> dict[str, float]:
+        """The activated commands, within their ranges. NaN stays, and infinity becomes NaN."""
+        count = len(self._commands)
+        data = struct.pack(f">{2 * count}H", *holding[_FIRST_COMMAND : self._first_switch])
+        values, switches = struct.unpack(f">{count}f", data), holding[self._first_switch :]
+        return {
+            name: min(max(value, limits.minimum), limits.maximum) if np.isfinite(value) else np.nan
+            for (name, limits), value, switch in zip(self._commands.items(), values, switches, strict=False)
+            if switch
+        }
+
+    def __str__(self) -> str:
+        units = self._units
+        inputs = [
+            (_FIRST_MEASUREMENT + 2 * index, "float32", name, units[name], "")
+            for index, name in enumerate(self._measurements)
+        ]
+        holding = [(HEARTBEAT, "uint16", "heartbeat", "", "any new value hands the commands over")]
+        holding += [
+            (
+                _FIRST_COMMAND + 2 * index,
+                "float32",
+                name,
+                units[name],
+                f"{each.minimum:g} to {each.maximum:g}",
+            )
+            for index, (name, each) in enumerate(self._commands.items())
+        ]
+        holding += [
+            (self._first_switch + index, "uint16", f"{name}_activate", "", "0 leaves it to the baseline")
+            for index, name in enumerate(self._commands)
+        ]
+        width = max(len(row[2]) for row in (*inputs, *holding))
+        lines = ["Addresses count from 0. Any unit ID. Big-endian, the high word first."]
+        for title, rows in (
+            ("Input registers (function 4)", [*_HEAD_ROWS, *inputs]),
+            ("Holding registers (functions 3, 6, 16)", holding),
+        ):
+            lines += ["", title]
+            lines += [
+                f"{a:>6}  {kind:<8} {name:<{width}}  {u:<8} {note}".rstrip()
+                for a, kind, name, u, note in rows
+            ]
+        return "\n".join(lines)

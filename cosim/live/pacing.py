@@ -1,0 +1,82 @@
+"""Stepping by the wall clock. The plant does not wait for its controller."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+
+from cosim.errors import InputError
+from cosim.live.session import LiveSession
+from cosim.master import Observation
+
+
+def check_speed(speed: float) -> float:
+    if not 1e-6 <= speed <= 1e12:
+        raise InputError(f"speed is simulated seconds a second, from 1e-6 to 1e12, but is {speed:g}.")
+    return speed
+
+
+class Pacer:
+    """Runs a session at `speed` simulated seconds a second, from the first commands on.
+
+    The commands for `steps` steps are due when those steps end on the wall clock. Deadlines are counted from
+    the start, so delays do not add up. Without usable commands the baseline takes the steps.
+    """
+
+    def __init__(
+        self,
+        session: LiveSession,
+        speed: float = 1.0,
+        steps: int = 1,
+        *,
+        now: Callable[[], float] = time.monotonic,
+        sleep: Callable[[float], object] = time.sleep,
+    ) -> None:
+        self.session, self.speed, self.steps = session, check_speed(speed), steps
+        self._now, self._sleep = now, sleep
+        self._origin: tuple[float, int] | None = None  # wall time and row
+        self._offered: Mapping[str, float] | None = None
+
+    @property
+    def period(self) -> float:
+        """Wall seconds from one deadline to the next."""
+        return self.steps * self.session.clock.step / self.speed
+
+    @property
+    def remaining(self) -> float:
+        """Wall seconds to the next deadline; infinite before the start and after the end."""
+        session = self.session
+        if self._origin is None or session.done:
+            return math.inf
+        began, row = self._origin
+        end = min(session.row + self.steps, session.clock.steps)
+        return began + (end - row) * session.clock.step / self.speed - self._now()
+
+    def offer(self, commands: Mapping[str, float]) -> None:
+        """Commands for the period under way. They replace any offered before."""
+        self.session.check({name: value for name, value in commands.items() if value == value})
+        if self._origin is None:
+            self._origin = self._now(), self.session.row
+            self.session.counts.update(missed_deadlines=0, overruns=0, fallbacks=0)
+        self.catch_up()
+        self._offered = dict(commands)
+
+    def catch_up(self) -> None:
+        """Take the steps that are due."""
+        # Only those due now: a plant that is slower than its pace must not keep the caller here.
+        remaining = self.remaining
+        for _ in range(int(-remaining / self.period) + 1 if remaining <= 0 else 0):
+            if self.session.done:
+                break
+            offered, self._offered = self._offered, None
+            self.session.counts["missed_deadlines"] += offered is None
+            began = self._now()
+            self.session.advance_or_fall_back(offered, self.steps)
+            self.session.counts["overruns"] += self._now() - began > self.period
+
+    def advance(self, commands: Mapping[str, float] | None = None) -> Observation:
+        """Offer the commands, wait for the end of their period, and return what is seen then."""
+        self.offer(commands or {})
+        while self._offered is not None and not self.session.done:
+            self._sleep(max(self.remaining, 0.0))
+            self.catch_up()
+        return self.session.observe()

@@ -1,0 +1,262 @@
+"""One run whose commands come from outside. Every front end drives this object."""
+
+import math
+import time
+import uuid
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, Unpack
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cosim.data.forecasts import Forecaster
+from cosim.errors import CosimError, InputError, RunError, suggest
+from cosim.formulas import Array, Formula
+from cosim.live.running import RunningFormula, RunningObjective
+from cosim.master import Observation, Snapshot
+from cosim.master.user_code import load_state, save_state
+from cosim.results import Result, wear
+from cosim.results.folder import Destination, choose_folder, save_result
+from cosim.results.kpis import COUNTERS
+from cosim.scenarios import Changes, Scenario, Source, load_scenario
+from cosim.studies.run import build_result, controller_counters
+from cosim.studies.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class LiveSnapshot:
+    """A live session at one moment: the plant, the baseline, the history and the counts."""
+
+    owner: str
+    plant: Snapshot
+    baseline: str | None = field(repr=False)
+    activated: NDArray[np.bool_] = field(repr=False)
+    replaced: NDArray[np.bool_] = field(repr=False)
+    counts: Counter[str]
+
+
+class LiveSession:
+    """Step a scenario by hand. The arguments are those of `cosim.run`.
+
+    The scenario's `controller` is the baseline: it sets each command that `advance` leaves out. It runs the
+    first `warmup` seconds alone, and the KPIs leave them out.
+    """
+
+    def __init__(
+        self,
+        scenario: Source,
+        controller: str | None = None,
+        *,
+        warmup: float = 0.0,
+        **changes: Unpack[Changes],
+    ) -> None:
+        began = time.perf_counter()
+        if not isinstance(scenario, Scenario) or controller or changes:
+            scenario = load_scenario(scenario, controller, **changes)
+        self.scenario, self.clock = scenario, scenario.time.clock()
+        self.first_row = self.steps_in(warmup, "warmup") if warmup else 0
+        if self.first_row >= self.clock.steps:
+            raise InputError(f"A warm-up of {warmup:g} s leaves nothing of the run.")
+        self._simulation = simulation = Simulation(scenario)
+        self._session = session = simulation.session
+        self.commands, self.units, self.signals = (
+            session.commands,
+            simulation.units,
+            simulation.system.signals,
+        )
+        self._columns = {name: index for index, name in enumerate(session.recorder.numeric_names)}
+        self.measurements = [name for name in self._columns if name not in self.commands]
+        self.counts: Counter[str] = Counter()
+        self.activated = np.zeros((self.clock.steps + 1, len(self.commands)), dtype=bool)
+        """For each step so far and each command: was it set from outside?"""
+        self._replaced = np.zeros(self.clock.steps + 1, dtype=bool)
+        self._time = self.clock.seconds()
+        self._judged_clock = self.clock.from_row(self.first_row)
+        self._worn_signals = {
+            name for text in scenario.wear.formulas.values() for name in Formula(text).names
+        }
+        self._failure: Exception | None = None
+        self._id = uuid.uuid4().hex[:20]
+        self._running: dict[str, RunningFormula | RunningObjective] = {}
+        try:
+            self._forecaster = Forecaster(
+                scenario.forecast, session.inputs, self.clock.step, scenario.seed, self.signals
+            )
+            if self.first_row:
+                self.advance(steps=self.first_row)
+        except BaseException:
+            self.close()
+            raise
+        self._began = time.perf_counter()
+        self._preparing = self._began - began
+
+    @property
+    def row(self) -> int:
+        return self._session.row
+
+    @property
+    def time(self) -> float:
+        return float(self._time[self.row])
+
+    @property
+    def status(self) -> str:
+        """`running`, `complete` or `failed`."""
+        return "failed" if self._failure else "complete" if self.row == self.clock.steps else "running"
+
+    @property
+    def done(self) -> bool:
+        return self.status != "running"
+
+    @property
+    def is_falling_back(self) -> bool:
+        """Whether the baseline stood in for the controller in the latest step."""
+        return self.row > 0 and bool(self._replaced[self.row - 1])
+
+    def steps_in(self, seconds: float, what: str) -> int:
+        steps = seconds / self.clock.step
+        if not (0 < steps < 1e15 and abs(steps - round(steps)) <= 1e-6 and round(steps)):
+            raise InputError(f"{what} must be a positive multiple of the step, {self.clock.step:g} s.")
+        return round(steps)
+
+    def observe(self) -> Observation:
+        """What a controller sees now, through the scenario's faulty sensors."""
+        return self._session.observe()
+
+    def forecast(self, rows: int) -> dict[str, Array]:
+        """Every input for `rows` rows, the present one first, as the scenario's [forecast] predicts it."""
+        return self._forecaster.at(self.row, rows)
+
+    def check(self, commands: Mapping[str, float]) -> None:
+        """Raise for a name or a value that is not allowed."""
+        self._session.checked(commands)
+
+    def advance(self, commands: Mapping[str, float] | None = None, steps: int = 1) -> Observation:
+        """Hold the commands for `steps` steps, or up to the stop. Bad commands raise and change nothing."""
+        return self._advance({} if commands is None else commands, steps, fallback=False)
+
+    def advance_or_fall_back(self, commands: Mapping[str, float] | None, steps: int = 1) -> Observation:
+        """As `advance`; but for None or a NaN the baseline sets every command, and that is recorded."""
+        if commands is None or any(value != value for value in commands.values()):
+            return self._advance({}, steps, fallback=True)
+        return self.advance(commands, steps)
+
+    def _advance(self, commands: Mapping[str, float], steps: int, fallback: bool) -> Observation:
+        session, baseline = self._session, self._simulation.controller
+        if self._failure:
+            raise RunError(f"The run cannot go on after its failure. {self._failure}")
+        if self.done:
+            raise RunError(f"The run has reached its stop at t = {self.clock.stop:.10g} s.")
+        if steps < 1:
+            raise InputError(f"steps must be 1 or more, but is {steps}.")
+        self.check(commands)
+        rows = range(self.row, min(self.row + steps, self.clock.steps))
+        self.activated[rows.start : rows.stop] = [name in commands for name in self.commands]
+        self._replaced[rows.start : rows.stop] = fallback
+        if fallback:
+            self.counts["fallbacks"] += 1
+        try:
+            for _ in rows:
+                # The baseline is asked even when it is overruled, so that it is ready to take over.
+                session.advance({**session.ask(baseline), **commands} if baseline else commands)
+        except Exception as error:
+            self._failure = error
+            raise
+        return self.observe()
+
+    def history(self, names: Iterable[str], first: int = 0) -> dict[str, Array]:
+        """Recorded signals without sensor faults, and `time`, from the row `first` on. Only for reading."""
+        table, rows = self._session.recorder.table, slice(first, self.row + 1)
+        try:
+            return {name: table[rows, self._columns[name]] for name in names} | {"time": self._time[rows]}
+        except KeyError as error:
+            name = error.args[0]
+            raise InputError(f"{name!r} is not recorded.{suggest(name, self._columns)}") from None
+
+    def kpi(self, name: str) -> float:
+        """One KPI so far. A formula's, or `objective`, costs no more late in a run than early."""
+        if name not in self._running:
+            if name == "objective" and self._simulation.objective:
+                self._running[name] = RunningObjective(self.scenario.objective, self._judged_clock)
+            elif name in self.scenario.kpis:
+                self._running[name] = RunningFormula(self.scenario.kpis[name])
+            elif name in (worn := self._wear()):
+                return worn[name]
+            else:
+                raise InputError(f"There is no KPI {name!r}.{suggest(name, self.kpis())}")
+        running = self._running[name]
+        signals = self.history(running.names, self.first_row)
+        return float(running.evaluate(signals, signals["time"]))
+
+    def kpis(self) -> dict[str, float]:
+        """What kpis.json would hold now, but for rounding. Those of [wear] read every row."""
+        values = self._wear() | {name: self.kpi(name) for name in self.scenario.kpis}
+        with suppress(CosimError):  # the result's notes give the cause
+            if self._simulation.objective:
+                values["objective"] = self.kpi("objective")
+        if baseline := self._simulation.controller:
+            values |= dict.fromkeys(COUNTERS, 0.0) | controller_counters(baseline, taken=values)
+        return {name: value for name, value in self._with_counts(values).items() if math.isfinite(value)}
+
+    def _wear(self) -> dict[str, float]:
+        if not self._worn_signals:
+            return {}
+        rows = pd.DataFrame(self.history(self._worn_signals, self.first_row), copy=False)
+        return wear.evaluate(self.scenario.wear, rows, self._judged_clock)
+
+    def _with_counts(self, kpis: dict[str, float]) -> dict[str, float]:
+        return kpis | {name: kpis.get(name, 0.0) + count for name, count in self.counts.items()}
+
+    def snapshot(self) -> LiveSnapshot:
+        baseline, state = self._simulation.controller, None
+        if baseline and (state := save_state(baseline)) is None:
+            raise InputError("The baseline's attributes are not plain data; give it get_state and set_state.")
+        past = (self.activated[: self.row].copy(), self._replaced[: self.row].copy())
+        return LiveSnapshot(self._id, self._session.snapshot(), state, *past, self.counts.copy())
+
+    def restore(self, snapshot: LiveSnapshot) -> Observation:
+        """Go back, or forward, to a snapshot of this session. This also undoes a failure."""
+        if snapshot.owner != self._id:
+            raise InputError("The snapshot is of another session.")
+        self._session.restore(snapshot.plant)
+        if snapshot.baseline is not None:
+            load_state(self._simulation.controller, snapshot.baseline)
+        self.activated[: self.row], self._replaced[: self.row] = snapshot.activated, snapshot.replaced
+        self.counts, self._failure, self._running = snapshot.counts.copy(), None, {}
+        return self.observe()
+
+    def result(self, out: Destination = None, *, csv: bool = False, force: bool = False) -> Result:
+        """The run so far, as `cosim.run` returns it. With `out`, its folder is written too."""
+        folder = choose_folder(out, f"{self.scenario.name}-live", self._id, force)
+        timings = {"prepare": self._preparing, "simulate": time.perf_counter() - self._began}
+        stop = self._failure or (None if self.done else KeyboardInterrupt())
+        result = build_result(self._simulation, timings, stop, self.first_row)
+        # The commands are in no scenario file, so no other run counts as a repeat of this one.
+        info: dict[str, Any] = {**result.info, "fingerprint": self._id, "controller": "external"}
+        info["baseline"] = result.info["controller"]
+        info["notes"].append("The commands came from outside; scenario.toml repeats the baseline alone.")
+        if self.first_row:
+            info["warmup_steps"] = self.first_row
+            info["notes"].append(
+                f"The KPIs leave out the first {self.first_row} steps; the charts hold them."
+            )
+        series, units = result.series, dict(result.units)
+        if self.counts and "fallback" not in series:
+            replaced = np.append(self._replaced[: self.row], self.is_falling_back)
+            series, units["fallback"] = series.assign(fallback=replaced.astype(float)), "1"
+        counted = self._with_counts({str(name): value for name, value in result.kpis.items()})
+        result = replace(result, series=series, units=units, kpis=pd.Series(counted, dtype=float), info=info)
+        return save_result(result, folder, csv) if folder else result
+
+    def close(self) -> None:
+        """Free the FMUs. The KPIs and the result stay."""
+        self._simulation.system.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
