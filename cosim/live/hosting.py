@@ -60,7 +60,8 @@ class HostedTest:
         self.is_closed = False
         self.wake = threading.Event()
         self._out, self._now, self._lock = out, now, threading.RLock()
-        self._run, self._saved_row, self._used = 1, self.session.row, now()
+        self._run, self._used = 1, now()
+        self._saved: tuple[int, str] | None = self._progress
         self.pace(speed)
 
     @contextmanager
@@ -97,7 +98,8 @@ class HostedTest:
             raise
         self._run += self.folder.exists()
         self.session.close()
-        self.session, self._saved_row, self.snapshots = session, session.row, {}
+        self.session, self.snapshots = session, {}
+        self._saved = self._progress
         self.pace(self.speed)
 
     def snapshot(self) -> str:
@@ -109,7 +111,7 @@ class HostedTest:
 
     def restore(self, key: str) -> None:
         self.session.restore(self.find_snapshot(key))
-        self._saved_row = -1
+        self._saved = None
         self.pace(self.speed)
 
     def find_snapshot(self, key: str) -> LiveSnapshot:
@@ -121,15 +123,19 @@ class HostedTest:
     def folder(self) -> Path:
         return self._out / f"{self.name}-{self.id[:8]}-{self._run}"
 
+    @property
+    def _progress(self) -> tuple[int, str]:
+        return self.session.row, self.session.status
+
     def save(self) -> Path:
         folder = self.session.result(self.folder).folder
         assert folder is not None
-        self._saved_row = self.session.row
+        self._saved = self._progress
         log.info("Results: %s", folder)
         return folder
 
     def save_if_new(self) -> None:
-        if self.session.row != self._saved_row:
+        if self._progress != self._saved:
             self.save()
 
     @property

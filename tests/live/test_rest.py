@@ -137,6 +137,12 @@ def test_snapshot_and_restore(client, monkeypatch):
     client("POST snapshot")
 
 
+def test_a_failure_in_the_first_step_is_saved_with_its_cause(client, tmp_path):
+    assert client.send("POST advance", json={"fan_u": 13, "fan_activate": 1}).status_code == 500
+    client.send("PUT stop")
+    assert "the fan broke" in cosim.open_result(*(tmp_path / "out").iterdir()).info["error"]
+
+
 BAD_REQUESTS = [
     ("POST advance", {"haet_u": 1}),
     ("POST advance", heat("warm")),

@@ -11,6 +11,7 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from cosim.errors import CosimError, InputError, RunError, suggest
 from cosim.live.boptest import messages, points
@@ -30,6 +31,7 @@ def create_app(bench: Bench, token: str | None = None) -> FastAPI:
     app.add_middleware(Guard, token=token)
     app.add_exception_handler(CosimError, _refuse)
     app.add_exception_handler(HTTPException, _refuse)
+    app.add_exception_handler(ClientDisconnect, _refuse)
     routes = _Routes(app, bench)
     routes.add_advance()  # first, as routes are tried in order
     routes.add_boptest()

@@ -42,11 +42,12 @@ function panel({ title, unit, lines }, seconds) {
     const margin = Math.abs(high) * 0.01 || 1;
     [low, high] = [low - margin, high + margin];
   }
+  const shown = (value) => short(Math.abs(value) < 1e-4 * (high - low) ? 0 : value); // without solver noise
   const y = (value) => PLOT.bottom - ((value - low) / (high - low)) * (PLOT.bottom - PLOT.top);
   const chart = svg("svg", { viewBox: "0 0 400 144", role: "img", "aria-label": title });
   for (const value of [low, (low + high) / 2, high]) {
     chart.append(svg("line", { x1: PLOT.left, x2: PLOT.right, y1: y(value), y2: y(value) }));
-    chart.append(svg("text", { x: PLOT.left - 4, y: y(value) + 3, "text-anchor": "end" }, short(value)));
+    chart.append(svg("text", { x: PLOT.left - 4, y: y(value) + 3, "text-anchor": "end" }, shown(value)));
   }
   chart.append(svg("text", { x: PLOT.left, y: 141 }, `${span(seconds)} ago`));
   chart.append(svg("text", { x: PLOT.right, y: 141, "text-anchor": "end" }, "now"));
@@ -59,7 +60,7 @@ function panel({ title, unit, lines }, seconds) {
     const x = (row) => PLOT.left + (row / Math.max(values.length - 1, 1)) * (PLOT.right - PLOT.left);
     const points = values.flatMap((value, row) => (value === null ? [] : `${x(row).toFixed(1)},${y(value).toFixed(1)}`));
     chart.append(svg("polyline", { points: points.join(" "), stroke: colour }));
-    const legend = html("span", `${label}: ${values.at(-1) === null ? "n/a" : short(values.at(-1))}`);
+    const legend = html("span", `${label}: ${values.at(-1) === null ? "n/a" : shown(values.at(-1))}`);
     legend.style.color = colour;
     figure.append(legend);
   });

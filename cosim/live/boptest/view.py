@@ -21,8 +21,8 @@ def view(test: HostedTest, chosen: str | None) -> dict[str, Any]:
         return formula.series(signals, signals["time"]).tolist()  # type: ignore[no-any-return]
 
     def alone(name: str) -> dict[str, Any]:
-        values = session.history([name], first)[name].tolist()
-        return {"title": name, "unit": session.units[name], "lines": {name: values}}
+        values, unit = session.history([name], first)[name].tolist(), session.units[name]
+        return {"title": name, "unit": "" if unit == "1" else unit, "lines": {name: values}}
 
     panels = [alone(chosen)] if chosen else []
     panels += [
@@ -46,6 +46,6 @@ def view(test: HostedTest, chosen: str | None) -> dict[str, Any]:
         "fallback": session.is_falling_back,
         "seconds": (session.row - first) * session.clock.step,
         "signals": session.measurements,
-        "kpis": [[*label_and_unit(key), number(kpis[key])] for key in order if key in kpis],
+        "kpis": [[*label_and_unit(key), number(round(kpis[key], 9))] for key in order if key in kpis],
         "panels": panels,
     }
