@@ -156,3 +156,11 @@ def test_a_file_drops_the_bases_source_but_not_its_tariff():
         merge_input({"plane": {"tilt": 35, "azimuth": 180}}, {"plane": {"tilt": 20}})["plane"]["azimuth"]
         == 180
     )
+
+
+@pytest.mark.parametrize("profile", ["vdi4655-electricity", "vdi4655-hot-water", "vdi4655-heating"])
+def test_an_apartment_building_has_the_sum_of_a_house_in_a_smoother_shape(build, profile):
+    source = {"profile": profile, "annual_kwh": 1000}
+    house, block = build(source, to="W", **YEAR), build(source | {"flats": 12}, to="W", **YEAR)
+    assert (house.kwh, block.kwh) == pytest.approx((1000, 1000))
+    assert np.abs(np.diff(block.run)).mean() < np.abs(np.diff(house.run)).mean()

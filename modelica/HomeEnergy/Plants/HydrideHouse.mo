@@ -4,7 +4,7 @@ model HydrideHouse "A house on the grid, with a battery for the day and a metal-
     annotation (Evaluate=true);
   parameter SI.Temperature T_ambient(min=250, max=330) = 293.15 "Around a store that has its own temperature";
   parameter Real UA_specific(unit="W/(K.kg)", min=0) = 0.5 "Its conductance, per capacity";
-  parameter SI.Temperature T_bed(min=250, max=330) = 300 "Below this, the fuel cell's heat goes to the store";
+  parameter SI.Temperature T_bed(min=250, max=330) = 295 "Below this, the fuel cell's heat goes to the store";
   parameter Real V_specific(unit="m3/W", min=1e-6) = 2e-4 "The buffer's volume, per power of the electrolyser";
   parameter Real c_rate(min=0) = 1 "The battery's greatest power, in capacities per hour";
   Interfaces.RealInput pv(unit="W", start=0) "PV power, at the bus"

@@ -1,0 +1,38 @@
+"""Which designs to simulate, and which of them no other beats."""
+
+import numpy as np
+import pandas as pd
+
+from cosim.studies.sizing.plant import COST, SMALLEST, SUFFICIENCY
+from cosim.studies.sizing.rule import Rule, Sizes
+
+_BATTERIES_ALONE = (1.0, 0.5, 2.0, 4.0)
+# Battery, electrolyser and fuel cell over the rule's sizes; the store over what the stacks can cycle.
+_LOWEST = np.array([0.5, 0.05, 0.1, 0.4])
+_HIGHEST = np.array([4.0, 1.2, 2.0, 1.5])
+
+
+def designs(rule: Rule, count: int, seed: int) -> dict[str, Sizes]:
+    """The rule's design, a quarter without hydrogen but at most four, and a Latin hypercube of the rest."""
+    from scipy.stats import qmc
+
+    ruled = rule.sizes()
+    chosen = {"rule": ruled}
+    for number, factor in enumerate(_BATTERIES_ALONE[: (count + 2) // 4], start=1):
+        chosen[f"battery-{number}"] = SMALLEST._replace(battery_kwh=factor * ruled.battery_kwh)
+    points = qmc.LatinHypercube(4, seed=seed).random(count - len(chosen))
+    for number, factors in enumerate(_LOWEST * (_HIGHEST / _LOWEST) ** points, start=1):
+        battery, electrolyser, fuel_cell = (factors[:3] * ruled[:3]).tolist()
+        gains = rule.daily_hydrogen(battery, electrolyser, fuel_cell)
+        cycled = min(gains.clip(min=0).sum(), -gains.clip(max=0).sum())
+        chosen[f"hybrid-{number}"] = Sizes(battery, electrolyser, fuel_cell, float(factors[3] * cycled))
+    return chosen
+
+
+def on_front(table: pd.DataFrame) -> "pd.Series[bool]":
+    """True for each design that is more self-sufficient than all that cost no more. A failed one is not."""
+    ordered = table.dropna(subset=[COST, SUFFICIENCY]).sort_values(
+        [COST, SUFFICIENCY], ascending=[True, False]
+    )
+    best_before = ordered[SUFFICIENCY].cummax().shift(fill_value=-np.inf)
+    return (ordered[SUFFICIENCY] > best_before).reindex(table.index, fill_value=False)

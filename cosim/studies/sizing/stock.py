@@ -1,0 +1,143 @@
+"""`cosim stock`: what a table of buildings with hybrid storage asks of the grids."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.results import formats
+from cosim.results.folder import Destination, choose_folder, replacing_files
+from cosim.scenarios import Changes, Scenario, Source, load_scenario
+from cosim.studies.batch import Outcome, Placement, kpi_frame, run_cases
+from cosim.studies.run import Progress
+from cosim.studies.sizing import plant
+from cosim.studies.sizing.buildings import DISTRICT, HYDROGEN, SCENARIOS, classify, read_buildings
+from cosim.studies.sizing.reports import stock_report
+from cosim.studies.sizing.rule import KWH, Floats
+from cosim.studies.sizing.stock_cases import Case, StockCases
+
+_BOILER_EFFICIENCY = 0.9  # assumed, by the lower heating value
+_SERIES = {
+    "grid": "rate(E_grid_import - E_grid_export)",
+    "deficit": "rate(E_electric_load - E_pv)",
+    "stacks": "rate(E_hydrogen_used - E_hydrogen_made)",
+    "backup": "rate(E_heat_backup)",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    buildings: pd.DataFrame = field(repr=False)
+    """The table, with each building's `scenario`, `left_out` and `is_representative`."""
+    cases: pd.DataFrame = field(repr=False)
+    """A row for each run: what it stands for, its sizes, KPIs, CPU `seconds` and `error`."""
+    grids: pd.DataFrame = field(repr=False)
+    """Power drawn from the grids in W, a row for each step, by scenario and grid."""
+    scenario: Scenario = field(repr=False)
+    notes: Sequence[str] = ()
+    folder: Path | None = None
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """By scenario and grid, and over all scenarios: energy and peak power in both directions."""
+        electricity = self.grids.T.groupby(level="grid", sort=False).sum().T.filter(like="electricity")
+        power = pd.concat([self.grids, pd.concat({"all": electricity}, axis=1)], axis=1)
+        drawn, fed, step = power.clip(lower=0), (-power).clip(lower=0), self.scenario.time.clock().step
+        table = {"drawn_kwh": drawn.sum() * step / KWH, "fed_in_kwh": fed.sum() * step / KWH}
+        table |= {"drawn_peak_kw": drawn.max() / 1000, "fed_in_peak_kw": fed.max() / 1000}
+        return pd.DataFrame(table).rename_axis(["scenario", "grid"])
+
+
+def stock(
+    buildings: str | PathLike[str],
+    scenario: Source,
+    *,
+    each: bool = False,
+    rule: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: Destination = None,
+    force: bool = False,
+    resume: bool = False,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Stock:
+    """Sort the buildings of a CSV file into three scenarios, size and simulate them, and add up their loads.
+
+    The median building stands for its type, unless `each` is set. `scenario` is the plant that each gets.
+    """
+    loaded, path = load_scenario(scenario, **changes), Path(buildings).expanduser()
+    placement, builder = Placement(workers, scheduler), StockCases(loaded, plant.rule_settings(rule))
+    folder = choose_folder(out, f"{path.stem}-stock", loaded.fingerprint(), force)
+    journal = plant.journal(folder, resume)
+    table = classify(read_buildings(path))
+    reasons = table.loc[table["left_out"] != "", "left_out"].value_counts()
+    notes = [f"Left out of all figures: {count} with {reason}." for reason, count in reasons.items()]
+    if reasons.sum() == len(table):
+        raise InputError(f"{path} has no building to simulate. {' '.join(notes)}")
+    cases = {case.name: case for case in builder.of(table[table["left_out"] == ""], each)}
+
+    totals: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(loaded.time.clock().steps))
+    seconds, remarks = {}, dict.fromkeys(plant.period_notes(loaded))
+
+    def added_up(outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+        for outcome in outcomes:
+            case, seconds[outcome.name] = cases[outcome.name], outcome.seconds
+            remarks.update(dict.fromkeys(outcome.notes))
+            for grid, power in _loads(case, outcome.series).items() if outcome.error is None else ():
+                totals[case.scenario, grid] += case.weight * power[:-1]
+            yield outcome
+
+    keys = {name: case.keys for name, case in cases.items()}
+    outcomes = run_cases(
+        loaded, keys, placement, series=_SERIES, journal=journal, resume=resume, progress=progress
+    )
+    kpis = kpi_frame(cases, added_up(outcomes))
+    notes += [*remarks, *plant.failure_notes(kpis["error"])]
+    ordered = {key: totals[key] for key in sorted(totals, key=lambda key: SCENARIOS.index(key[0]))}
+    grids = pd.DataFrame(ordered, loaded.time.clock().timestamps()[:-1])
+    grids = grids.rename_axis(index="time", columns=["scenario", "grid"])
+    described = _described(cases.values()).assign(seconds=pd.Series(seconds)).join(kpis)
+    result = Stock(table, described, grids, loaded, notes)
+    return _save(result, folder) if folder else result
+
+
+def _loads(case: Case, series: Mapping[str, Floats]) -> dict[str, Floats]:
+    loads = {"electricity": series["grid"], "electricity without storage": series["deficit"]}
+    if case.scenario == HYDROGEN:
+        loads["hydrogen"] = series["stacks"] + series["backup"] / _BOILER_EFFICIENCY
+        loads["hydrogen without boilers"] = series["stacks"]
+    if case.scenario == DISTRICT:
+        loads["heat"] = series["backup"]
+    return loads
+
+
+def _described(cases: Iterable[Case]) -> pd.DataFrame:
+    rows = [
+        {"case": case.name, "scenario": case.scenario, "type": case.type, "buildings": case.buildings}
+        | {"weight": case.weight, **case.sizes._asdict()}
+        for case in cases
+    ]
+    return pd.DataFrame(rows).set_index("case")
+
+
+def _save(result: Stock, folder: Path) -> Stock:
+    with replacing_files(folder, last="stock.json") as draft:
+        formats.write_csv(draft / "buildings.csv", result.buildings)
+        formats.write_csv(draft / "cases.csv", result.cases)
+        formats.write_csv(draft / "summary.csv", result.summary)
+        names = [": ".join(levels) + " [W]" for levels in result.grids.columns]
+        formats.write_csv(draft / "grids.csv", result.grids.set_axis(names, axis=1).round(1))
+        (draft / "scenario.toml").write_text(result.scenario.to_toml(), encoding="utf-8")
+        (draft / "report.html").write_text(stock_report(result), encoding="utf-8")
+        formats.write_json(draft / "stock.json", {"format": formats.FORMAT, "notes": result.notes})
+    if not result.cases["error"].any():
+        # It holds every case's time series, and nothing is left to resume.
+        (folder / plant.JOURNAL).unlink(missing_ok=True)
+    return replace(result, folder=folder)

@@ -1,0 +1,86 @@
+"""What is simulated for a building stock: each case's sizes, scenario keys and weight."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.scenarios import Scenario, load_scenario
+from cosim.studies.sizing import plant
+from cosim.studies.sizing.buildings import DISTRICT, ELECTRICITY, ENERGIES, HYDROGEN
+from cosim.studies.sizing.rule import HYDROGEN_KWH_PER_KG, Floats, RuleSettings, Sizes
+
+INPUTS = tuple(name.removesuffix("_kwh") for name in ENERGIES)
+# VDI 4655 counts up to 3 flats as a single-family house, and ends at 40.
+_FEWEST_FLATS, _MOST_FLATS = 4, 40
+_CONTROLLERS = {ELECTRICITY: "peak-shaving", HYDROGEN: "heat-led", DISTRICT: "heat-led"}
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    scenario: str
+    type: str
+    buildings: int
+    weight: float
+    """Its results count this many times."""
+    sizes: Sizes
+    keys: Mapping[str, Any]
+
+
+class StockCases:
+    def __init__(self, scenario: Scenario, settings: RuleSettings) -> None:
+        for name in INPUTS:
+            if name not in scenario.inputs or not scenario.inputs[name].annual_kwh:
+                raise InputError(f"A building stock needs inputs.{name} with annual_kwh, to scale it by.")
+        self._scenario, self._settings = scenario, settings
+        self._shapes: dict[int, tuple[Floats, Floats]] = {}
+
+    def of(self, kept: pd.DataFrame, each: bool) -> Iterator[Case]:
+        """A representative's weight gives its group's electric load. One plant serves the district."""
+        for (scenario, kind), group in kept[kept["scenario"] != DISTRICT].groupby(["scenario", "type"]):
+            for name, building in (group if each else group[group["is_representative"]]).iterrows():
+                weight = 1.0 if each else group["electric_load_kwh"].sum() / building["electric_load_kwh"]
+                count = 1 if each else len(group)
+                yield self._case(f"building {name}", str(scenario), str(kind), count, weight, building)
+        if len(district := kept[kept["scenario"] == DISTRICT]):
+            total = district[[*ENERGIES, "flats"]].sum()
+            yield self._case("central plant", DISTRICT, "all", len(district), 1.0, total)
+
+    def _case(
+        self, name: str, scenario: str, kind: str, count: int, weight: float, row: "pd.Series[Any]"
+    ) -> Case:
+        flats = min(round(row["flats"]), _MOST_FLATS) if row["flats"] >= _FEWEST_FLATS else 0
+        pv, load = self._per_kwh(flats)
+        surplus = row["pv_kwh"] * pv - row["electric_load_kwh"] * load
+        sizes, level = plant.SMALLEST, 0.5
+        if surplus.min() < 0 < surplus.max():
+            rule = plant.rule_for(self._scenario, surplus, self._settings)
+            sizes = rule.sizes()
+            level = plant.cyclic_level(rule, sizes)
+        installed = plant.parameters(sizes, level)
+        if scenario == HYDROGEN:
+            installed = plant.parameters(sizes._replace(store_kg=self._never_exhausted_kg(sizes)), 0.5)
+            sizes = sizes._replace(store_kg=0.0)
+        keys = self._profiles(flats) | {f"inputs.{n}.annual_kwh": float(row[f"{n}_kwh"]) for n in INPUTS}
+        keys |= installed | {"controller.name": _CONTROLLERS[scenario]}
+        return Case(name, scenario, kind, count, float(weight), sizes, keys)
+
+    def _never_exhausted_kg(self, sizes: Sizes) -> float:
+        """A store that stands in for the hydrogen grid: half of it outlasts either stack at full power."""
+        clock = self._scenario.time.clock()
+        kilowatts = max(sizes.electrolyser_kw, 4 * sizes.fuel_cell_kw)
+        return 3 * kilowatts * (clock.stop - clock.start) / 3600 / HYDROGEN_KWH_PER_KG
+
+    def _profiles(self, flats: int) -> dict[str, Any]:
+        return {
+            f"inputs.{name}.flats": flats for name in INPUTS if flats and self._scenario.inputs[name].profile
+        }
+
+    def _per_kwh(self, flats: int) -> tuple[Floats, Floats]:
+        if flats not in self._shapes:
+            keys = self._profiles(flats) | {f"inputs.{name}.annual_kwh": 1.0 for name in INPUTS}
+            self._shapes[flats] = plant.pv_and_load(load_scenario(self._scenario, set=keys))[:2]
+        return self._shapes[flats]

@@ -1,0 +1,88 @@
+"""`cosim size`: the rule's sizes, and designs around them on the simulated plant."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from cosim.errors import InputError
+from cosim.results import formats
+from cosim.results.folder import Destination, choose_folder, replacing_files
+from cosim.scenarios import Changes, Scenario, Source, load_scenario
+from cosim.studies.batch import Placement, kpi_frame, run_cases
+from cosim.studies.run import Progress
+from cosim.studies.sizing import plant, search
+from cosim.studies.sizing.reports import sizing_report
+from cosim.studies.sizing.rule import Rule
+
+MAX_CASES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    sizes: "pd.Series[float]"
+    """The rule's: battery_kwh, electrolyser_kw, fuel_cell_kw and store_kg."""
+    designs: pd.DataFrame = field(repr=False)
+    """A row for each simulated design: its sizes, `level_start`, `on_front`, its KPIs and `error`."""
+    scenario: Scenario = field(repr=False)
+    notes: Sequence[str] = ()
+    folder: Path | None = None
+
+
+def size(
+    scenario: Source,
+    controller: str | None = None,
+    *,
+    cases: int = 24,
+    rule: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: Destination = None,
+    force: bool = False,
+    resume: bool = False,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Sizing:
+    """Size battery, electrolyser, fuel cell and store from PV and load, then simulate `cases` designs.
+
+    `rule` changes the rule's constants. With `cases=0` nothing is simulated.
+    """
+    if not 0 <= cases <= MAX_CASES:
+        raise InputError(f"--cases should lie between 0 and {MAX_CASES}, but is {cases}.")
+    loaded, settings = load_scenario(scenario, controller, **changes), plant.rule_settings(rule)
+    placement = Placement(workers, scheduler)
+    folder = choose_folder(out, f"{loaded.name}-sizing", loaded.fingerprint(), force)
+    pv, load, notes = plant.pv_and_load(loaded)
+    ruled = plant.rule_for(loaded, pv - load, settings)
+    notes = [*notes, *plant.period_notes(loaded)]
+    if cases and not {plant.COST, plant.SUFFICIENCY} <= loaded.kpis.keys():
+        notes.append(f"No design was simulated: that needs the KPIs {plant.COST} and {plant.SUFFICIENCY}.")
+        cases = 0
+
+    designs = pd.DataFrame()
+    if cases:
+        chosen = search.designs(ruled, cases, loaded.seed)
+        levels = {name: plant.cyclic_level(ruled, sizes) for name, sizes in chosen.items()}
+        keys = {name: plant.parameters(sizes, levels[name]) for name, sizes in chosen.items()}
+        journal = plant.journal(folder, resume)
+        kpis = kpi_frame(
+            keys, run_cases(loaded, keys, placement, journal=journal, resume=resume, progress=progress)
+        )
+        notes += plant.failure_notes(kpis["error"])
+        designs = pd.DataFrame(list(chosen.values()), pd.Index(list(chosen), name="design"))
+        designs = designs.assign(level_start=pd.Series(levels), on_front=search.on_front(kpis)).join(kpis)
+    result = Sizing(pd.Series(ruled.sizes()._asdict(), dtype=float), designs, loaded, notes)
+    return _save(result, ruled, folder) if folder else result
+
+
+def _save(result: Sizing, rule: Rule, folder: Path) -> Sizing:
+    record = {"format": formats.FORMAT, "sizes": result.sizes.to_dict(), "rule": rule.settings.model_dump()}
+    with replacing_files(folder, last="sizing.json") as draft:
+        ruled = result.sizes.to_frame("rule").T.rename_axis("design")
+        formats.write_csv(draft / "summary.csv", ruled if result.designs.empty else result.designs)
+        (draft / "scenario.toml").write_text(result.scenario.to_toml(), encoding="utf-8")
+        (draft / "report.html").write_text(sizing_report(result, rule), encoding="utf-8")
+        formats.write_json(draft / "sizing.json", record | {"notes": result.notes})
+    return replace(result, folder=folder)
