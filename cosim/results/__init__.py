@@ -2,5 +2,6 @@
 
 from cosim.results.folder import open_result
 from cosim.results.result import Comparison, Result
+from cosim.results.weekly import weekly_kpis
 
-__all__ = ["Comparison", "Result", "open_result"]
+__all__ = ["Comparison", "Result", "open_result", "weekly_kpis"]

@@ -51,6 +51,9 @@ def check_report(scenario: Scenario, units: Mapping[str, str]) -> None:
         # A key that an option has removed is simply left out; one that resembles another is misspelt.
         if key not in keys and get_close_matches(key, keys, cutoff=0.9):
             raise InputError(f"report: there is no KPI {key!r}.{suggest(key, keys)}")
+    for key in scenario.report.weekly:
+        if key not in scenario.kpis:
+            raise InputError(f"report.weekly: [kpis] has no formula {key!r}.{suggest(key, scenario.kpis)}")
     for title, field in scenario.report.fields.items():
         unit = units[matching(field.signals, units)[0]]
         try:

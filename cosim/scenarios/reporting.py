@@ -71,6 +71,7 @@ class ReportSettings(Settings):
     headline: list[str] = Field(default_factory=list)
     beside: list[str] = Field(default_factory=list)
     baselines: list[str] = Field(default_factory=list)
+    weekly: list[str] = Field(default_factory=list)
     plots: dict[str, PlotSettings] = Field(default_factory=dict)
     flows: dict[Annotated[str, AfterValidator(_flow_name)], NumberFormula] = Field(default_factory=dict)
     fields: dict[str, FieldSettings] = Field(default_factory=dict)

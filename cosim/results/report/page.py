@@ -8,6 +8,7 @@ from typing import Any
 
 from cosim.results.kpis import kpi_table, label_and_unit, number
 from cosim.results.report import charts
+from cosim.results.report.boxes import weekly_boxes
 from cosim.results.report.curves import operating_points
 from cosim.results.result import Comparison, Result
 from cosim.scenarios import Scenario
@@ -37,6 +38,8 @@ def _page(results: Mapping[str, Result], drawn: dict[str, Any], is_comparison: b
     from plotly.offline import get_plotlyjs
 
     first = next(iter(results.values()))
+    drawn |= {"time": charts.time_axis(first), "curves": operating_points(results)}
+    drawn["weeks"] = weekly_boxes(results)
     page: str = _template().render(
         results=results,
         first=first,
@@ -45,7 +48,7 @@ def _page(results: Mapping[str, Result], drawn: dict[str, Any], is_comparison: b
         table=kpi_table(results),
         terms=_objective_terms(results),
         notes=list(dict.fromkeys(note for result in results.values() for note in result.info["notes"])),
-        charts=drawn | {"time": charts.time_axis(first), "curves": operating_points(results)},
+        charts=drawn,
         plotly=get_plotlyjs(),
     )
     return page

@@ -1,5 +1,5 @@
 "use strict";
-const { time, panels, flows, curves, figures = [] } = JSON.parse(document.getElementById("charts").textContent);
+const { time, panels, flows, curves, weeks, figures = [] } = JSON.parse(document.getElementById("charts").textContent);
 const COLOURS = ["#1f68b0", "#d9822b", "#2f9e6e", "#c0392b", "#8456b8", "#d4b106", "#17a2b8", "#7a8591"];
 const HEAT = [[0, "#2c4f9e"], [0.25, "#74add1"], [0.5, "#fbf3c0"], [0.75, "#f58c4b"], [1, "#a50026"]];
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1d2733" };
@@ -142,6 +142,18 @@ function drawCurve(curve) {
   } });
 }
 
+function drawWeeks({ title, unit, runs }) {
+  const data = runs.map((run) => ({
+    type: "box", name: plain(run.name), y: run.values, text: run.values.map((_, index) => `Week ${index + 1}`),
+    boxpoints: "all", pointpos: 0, jitter: 0.5, marker: { size: 4 }, line: { width: 1.5 }, yhoverformat: ".4~g",
+  }));
+  drawFigure("weeks", { title, data, layout: {
+    height: 220, margin: { l: 50, r: 5, t: 5, b: 40 }, showlegend: false,
+    xaxis: { type: "category" }, yaxis: { title: { text: unit }, rangemode: "tozero" },
+  } });
+}
+
+weeks.forEach(drawWeeks);
 curves.forEach(drawCurve);
 figures.forEach((figure) => drawFigure("figures", figure));
 if (flows.length) drawFlows();
