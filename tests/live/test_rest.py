@@ -1,6 +1,6 @@
 import json
 import math
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
 import numpy as np
@@ -222,7 +222,7 @@ def test_a_paced_test_goes_on_without_its_client(start_server, wall):
         with ThreadPoolExecutor(1) as pool:
             answer = pool.submit(lambda: client.send("POST advance", data=body).json())
             while test.pacer._offered is None:
-                assert not answer.done(), answer.result()
+                assert not wait([answer], timeout=0.01).done, answer.result()
             wall.sleep(1)
             return answer.result()["payload"]
 

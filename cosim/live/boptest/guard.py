@@ -1,9 +1,11 @@
 """Who may ask. This runs before any route."""
 
+import asyncio
 import base64
 import binascii
 import hmac
 import re
+from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -21,7 +23,11 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = self._refusal(scope) if scope["type"] == "http" else None
         answer = self._app if refusal is None else reply(None, refusal[1], refusal[0])
-        await answer(scope, receive, send)
+        try:
+            await answer(scope, receive, send)
+        except asyncio.CancelledError:  # uvicorn's way to end a waiting request at shutdown
+            with suppress(RuntimeError):  # part of the reply may be out already
+                await reply(None, "The server is shutting down.", 503)(scope, receive, send)
 
     def _refusal(self, scope: Scope) -> tuple[int, str] | None:
         headers = Headers(scope=scope)
