@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cosim.compiler import export, export_all
     from cosim.errors import CosimError, InputError, RunError
+    from cosim.live import LiveSession, Pacer, make_env, serve
     from cosim.master import Context, Observation
     from cosim.results import Comparison, Result, open_result
     from cosim.scenarios import Scenario, init, load_scenario
@@ -24,7 +25,9 @@ __all__ = [
     "Context",
     "CosimError",
     "InputError",
+    "LiveSession",
     "Observation",
+    "Pacer",
     "Result",
     "RunError",
     "Scenario",
@@ -40,14 +43,17 @@ __all__ = [
     "init",
     "inspect",
     "load_scenario",
+    "make_env",
     "open_result",
     "run",
+    "serve",
     "validate",
 ]
 
 _HOMES = {
     "compiler": ("export", "export_all"),
     "errors": ("CosimError", "InputError", "RunError"),
+    "live": ("LiveSession", "Pacer", "make_env", "serve"),
     "master": ("Context", "Observation"),
     "results": ("Comparison", "Result", "open_result"),
     "scenarios": ("Scenario", "init", "load_scenario"),

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli import calibration, fuzzy, models, scenarios, simulate
+from cosim.cli import calibration, fuzzy, models, scenarios, serving, simulate
 from cosim.errors import CosimError, InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -32,6 +32,7 @@ def _application() -> typer.Typer:
         "init": scenarios.init,
         "run": simulate.run,
         "compare": simulate.compare,
+        "serve": serving.serve,
         "export": models.export,
         "inspect": models.inspect,
         "validate": calibration.validate,
