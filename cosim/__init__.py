@@ -11,14 +11,18 @@ if TYPE_CHECKING:
     from cosim.errors import CosimError, InputError, RunError
     from cosim.live import LiveSession, Pacer, make_env, serve
     from cosim.master import Context, Observation
-    from cosim.results import Comparison, Result, open_result
+    from cosim.results import Comparison, Result, open_result, weekly_kpis
     from cosim.scenarios import Scenario, init, load_scenario
     from cosim.studies.calibration import Validation, calibrate, validate
     from cosim.studies.catalogue import catalogue, inspect
     from cosim.studies.compare import compare, demo
     from cosim.studies.exchange import export_ssp
     from cosim.studies.explain import explain
+    from cosim.studies.representative import representative_days
     from cosim.studies.run import run
+    from cosim.studies.sizing.stock import Stock, stock
+    from cosim.studies.sizing.study import Sizing, size
+    from cosim.studies.sweeps import Sweep, sweep
 
 __all__ = [
     "Comparison",
@@ -31,6 +35,9 @@ __all__ = [
     "Result",
     "RunError",
     "Scenario",
+    "Sizing",
+    "Stock",
+    "Sweep",
     "Validation",
     "calibrate",
     "catalogue",
@@ -45,9 +52,14 @@ __all__ = [
     "load_scenario",
     "make_env",
     "open_result",
+    "representative_days",
     "run",
     "serve",
+    "size",
+    "stock",
+    "sweep",
     "validate",
+    "weekly_kpis",
 ]
 
 _HOMES = {
@@ -55,14 +67,18 @@ _HOMES = {
     "errors": ("CosimError", "InputError", "RunError"),
     "live": ("LiveSession", "Pacer", "make_env", "serve"),
     "master": ("Context", "Observation"),
-    "results": ("Comparison", "Result", "open_result"),
+    "results": ("Comparison", "Result", "open_result", "weekly_kpis"),
     "scenarios": ("Scenario", "init", "load_scenario"),
     "studies.calibration": ("Validation", "calibrate", "validate"),
     "studies.catalogue": ("catalogue", "inspect"),
     "studies.compare": ("compare", "demo"),
     "studies.exchange": ("export_ssp",),
     "studies.explain": ("explain",),
+    "studies.representative": ("representative_days",),
     "studies.run": ("run",),
+    "studies.sweeps": ("Sweep", "sweep"),
+    "studies.sizing.stock": ("Stock", "stock"),
+    "studies.sizing.study": ("Sizing", "size"),
 }
 
 

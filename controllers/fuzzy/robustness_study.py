@@ -12,14 +12,15 @@ from controllers.fuzzy import saving
 from controllers.fuzzy.closed_loop import ClosedLoop
 from controllers.fuzzy.controller import Fuzzy
 from controllers.fuzzy.presets import with_rules
-from cosim.errors import InputError
+from cosim.errors import InputError, RunError
 from cosim.master.kernel_predictor import kernel_obstacle
 from cosim.results import formats
 from cosim.results.folder import Destination
 from cosim.scenarios import Changes, Scenario, Source, load_scenario
 from cosim.scenarios.controllers import controller_label
+from cosim.studies.batch import Outcome, Placement, run_cases
 from cosim.studies.households import Files, Household, outliers, read_households
-from cosim.studies.run import Progress, run
+from cosim.studies.run import Progress
 from cosim.studies.simulation import Simulation
 
 _FILES = ("households.csv", "summary.csv", "robustness.json")
@@ -36,6 +37,8 @@ class Robustness:
     scenario: Scenario = field(repr=False)
     notes: Sequence[str] = ()
     folder: Path | None = None
+    errors: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """Why a controller failed on a household, whose row is then empty."""
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -56,6 +59,8 @@ def robustness(
     read_options: Mapping[str, Any] | None = None,
     keep_outliers: bool = False,
     fmu: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
     out: Destination = None,
     force: bool = False,
     progress: Progress | None = None,
@@ -63,10 +68,12 @@ def robustness(
 ) -> Robustness:
     """Run each controller, a preset's name or a rule file, with each column of `households` as `input_name`.
 
-    Rule bases run in the kernel unless `fmu` is set, and other controllers on the FMU.
+    Rule bases run in the kernel unless `fmu` is set, and other controllers on the FMU. Runs on the FMU
+    are spread over `workers` local processes, or over the Dask cluster at `scheduler`.
     """
     if isinstance(controllers, str | PathLike) or not controllers:
         raise InputError("Give a list of controllers or rule files.")
+    placement = Placement(workers, scheduler)
     show = progress or (lambda label, done, total: None)
     base = load_scenario(scenario, **changes)
     folder = saving.choose_folder(out, f"{base.name}-robustness", _FILES, force)
@@ -83,15 +90,31 @@ def robustness(
     cases, data_notes = read_households(base, households, input_name, units, read_options)
     dropped = {} if keep_outliers else outliers(cases)
     cases = [each for each in cases if each.name not in dropped]
-    rows = {}
-    for label, variant in variants.items():
-        for done, (name, kpis) in enumerate(_run_cases(variant, loops[label], cases), start=1):
-            rows[label, name] = kpis
-            show(label, done, len(cases))
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["controller", "household"])
+    rows: dict[tuple[str, str], Mapping[str, float]] = {
+        (label, each.name): {} for label in variants for each in cases
+    }
+    for label, loop in loops.items():
+        for done, each in enumerate(cases, start=1):
+            if loop:
+                rows[label, each.name] = {
+                    name: values[0] for name, values in loop.evaluate(each.inputs).items()
+                }
+                show(label, done, len(cases))
+    others = {label: variant for label, variant in variants.items() if not loops[label]}
+    errors = {}
+    for key, outcome in _on_the_fmu(others, cases, placement, show):
+        rows[key] = outcome.kpis
+        if outcome.error:
+            errors[key] = " ".join(outcome.error.split())
+    if len(errors) == len(rows):
+        raise RunError(f"Every run failed. {errors[next(iter(rows))]}")
+    notes += [f"{label} failed on {name}: {error}" for (label, name), error in sorted(errors.items())]
+    table = pd.DataFrame(
+        list(rows.values()), pd.MultiIndex.from_tuples(rows, names=["controller", "household"])
+    )
     engines = {label: "kernel" if loop else "fmu" for label, loop in loops.items()}
     notes = list(dict.fromkeys([*notes, *data_notes]))
-    result = Robustness(table[list(base.kpis)], dropped, engines, base, notes)
+    result = Robustness(table.reindex(columns=list(base.kpis)), dropped, engines, base, notes, errors=errors)
     return _save(result, folder) if folder else result
 
 
@@ -106,22 +129,28 @@ def _variants(base: Scenario, controllers: list[str]) -> dict[str, Scenario]:
     }
 
 
-def _run_cases(
-    variant: Scenario, loop: ClosedLoop | None, cases: Sequence[Household]
-) -> Iterator[tuple[str, dict[Any, float]]]:
-    for each in cases:
-        if loop:
-            yield each.name, {name: values[0] for name, values in loop.evaluate(each.inputs).items()}
-        else:
-            yield (
-                each.name,
-                run(each.scenario.model_copy(update={"controller": variant.controller})).kpis.to_dict(),
-            )
+def _on_the_fmu(
+    variants: Mapping[str, Scenario],
+    households: Sequence[Household],
+    placement: Placement,
+    progress: Progress,
+) -> Iterator[tuple[tuple[str, str], Outcome]]:
+    cases = {
+        (label, each.name): each.scenario.model_copy(update={"controller": variant.controller})
+        for label, variant in variants.items()
+        for each in households
+    }
+    keys = {repr(key): key for key in cases}
+    if cases:
+        named = {name: cases[key] for name, key in keys.items()}
+        for outcome in run_cases(next(iter(variants.values())), named, placement, progress=progress):
+            yield keys[outcome.name], outcome
 
 
 def _save(result: Robustness, folder: Path) -> Robustness:
+    errors = [result.errors.get(key, "") for key in result.kpis.index]
     with saving.drafting(folder, _FILES) as draft:
-        formats.write_csv(draft / "households.csv", result.kpis)
+        formats.write_csv(draft / "households.csv", result.kpis.assign(error=errors))
         formats.write_csv(draft / "summary.csv", result.summary)
         record = {"outliers": result.outliers, "engines": result.engines, "notes": result.notes}
         formats.write_json(

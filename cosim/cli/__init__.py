@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli import calibration, fuzzy, models, scenarios, serving, simulate
+from cosim.cli import calibration, fuzzy, models, representative, scenarios, serving, simulate, sizing, sweeping
 from cosim.errors import CosimError, InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -32,11 +32,15 @@ def _application() -> typer.Typer:
         "init": scenarios.init,
         "run": simulate.run,
         "compare": simulate.compare,
+        "representative-days": representative.representative_days,
+        "sweep": sweeping.sweep,
         "serve": serving.serve,
         "export": models.export,
         "inspect": models.inspect,
         "validate": calibration.validate,
         "calibrate": calibration.calibrate,
+        "size": sizing.size,
+        "stock": sizing.stock,
         "tune": fuzzy.tune,
         "robustness": fuzzy.robustness,
         "rules": fuzzy.rules,

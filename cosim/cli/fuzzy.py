@@ -9,7 +9,19 @@ import typer
 
 import cosim
 from cosim.cli import terminal
-from cosim.cli.options import Assignments, Days, Force, Out, ScenarioName, Seed, Start, assigned, changes
+from cosim.cli.options import (
+    Assignments,
+    Days,
+    Force,
+    Out,
+    ScenarioName,
+    Scheduler,
+    Seed,
+    Start,
+    Workers,
+    assigned,
+    changes,
+)
 from cosim.errors import InputError
 
 if TYPE_CHECKING:
@@ -113,6 +125,8 @@ def robustness(
     read: ReadOptions = None,
     keep_outliers: Annotated[bool, typer.Option("--keep-outliers", help="Run every household.")] = False,
     fmu: Annotated[bool, typer.Option("--fmu", help="Run rule bases on the FMU, not in the kernel.")] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     out: Out = None,
     start: Start = None,
     days: Days = None,
@@ -132,6 +146,8 @@ def robustness(
             read_options=assigned(read),
             keep_outliers=keep_outliers,
             fmu=fmu,
+            workers=workers,
+            scheduler=scheduler,
             out=out or True,
             force=force,
             progress=progress,

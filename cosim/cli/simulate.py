@@ -10,7 +10,20 @@ import typer
 
 import cosim
 from cosim.cli import terminal
-from cosim.cli.options import Assignments, Csv, Days, Force, Out, Resume, ScenarioName, Seed, Start, changes
+from cosim.cli.options import (
+    Assignments,
+    Csv,
+    Days,
+    Force,
+    Out,
+    Resume,
+    ScenarioName,
+    Scheduler,
+    Seed,
+    Start,
+    Workers,
+    changes,
+)
 
 if TYPE_CHECKING:
     from cosim.studies.run import Progress
@@ -28,7 +41,7 @@ def demo(
     force: Force = False,
 ) -> None:
     """Compare the status quo with MPC over a winter week."""
-    with _simulating() as progress:
+    with simulating() as progress:
         comparison = cosim.demo(
             out=out or True,
             csv=csv,
@@ -57,7 +70,7 @@ def run(
     """Simulate a scenario under one controller."""
     if check_coupling:
         assignments = [*(assignments or ()), "coupling.check=true"]
-    with _simulating() as progress:
+    with simulating() as progress:
         result = cosim.run(
             scenario,
             controller,
@@ -71,13 +84,15 @@ def run(
     terminal.print_results({result.info["controller"] or "": result})
     if result.coupling_error is not None:
         terminal.print_coupling_error(result.coupling_error)
-    _point_to(result.folder)
+    point_to(result.folder)
 
 
 def compare(
     scenario: ScenarioName,
     controllers: Annotated[list[str], typer.Option("--controller", metavar="NAME", help=_CONTROLLER_HELP)],
     baselines: Annotated[bool, typer.Option(help="Run the scenario's baselines too.")] = True,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     out: Out = None,
     start: Start = None,
     days: Days = None,
@@ -88,11 +103,13 @@ def compare(
     resume: Resume = False,
 ) -> None:
     """Simulate a scenario under several controllers."""
-    with _simulating() as progress:
+    with simulating() as progress:
         comparison = cosim.compare(
             scenario,
             controllers,
             baselines=baselines,
+            workers=workers,
+            scheduler=scheduler,
             out=out or True,
             csv=csv,
             force=force,
@@ -104,7 +121,7 @@ def compare(
 
 
 @contextmanager
-def _simulating() -> Iterator["Progress | None"]:
+def simulating() -> Iterator["Progress | None"]:
     try:
         with terminal.progress_bar("Reading the scenario") as progress:
             yield progress
@@ -115,9 +132,9 @@ def _simulating() -> Iterator["Progress | None"]:
 
 def _show(comparison: "cosim.Comparison") -> None:
     terminal.print_results(comparison.results)
-    _point_to(comparison.folder)
+    point_to(comparison.folder)
 
 
-def _point_to(folder: Path | None) -> None:
+def point_to(folder: Path | None) -> None:
     if folder:
         print(f"Results: {folder}\nReport:  {folder / 'report.html'}")

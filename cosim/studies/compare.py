@@ -1,15 +1,17 @@
 """One scenario under several controllers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from cosim.errors import InputError
-from cosim.results import Comparison
-from cosim.results.folder import Destination, choose_folder, folder_name, save_comparison
+from cosim.errors import InputError, RunError
+from cosim.results import Comparison, Result
+from cosim.results.folder import Destination, choose_folder, folder_name, save_comparison, save_result
 from cosim.scenarios import Changes, Scenario, Source, load_scenario
 from cosim.scenarios.controllers import controller_label, find_controller
 from cosim.scenarios.schema import ControllerSettings
+from cosim.studies.batch import Placement, run_cases
 from cosim.studies.run import Progress, run
 
 DEMO_SCENARIO = "combi-house"
@@ -21,6 +23,8 @@ def compare(
     controllers: Sequence[str],
     *,
     baselines: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
     out: Destination = None,
     csv: bool = False,
     force: bool = False,
@@ -31,6 +35,7 @@ def compare(
     """Run each controller, after the scenario's `report.baselines` unless `baselines` is false.
 
     The other arguments are those of `run`. `out` gets a folder for each controller and a joint report.
+    With `workers` or `scheduler` they run side by side, as a sweep's cases do, and keep no checkpoints.
     """
     if isinstance(controllers, str) or not controllers:
         raise InputError("Give a list of controllers to compare.")
@@ -39,12 +44,17 @@ def compare(
     scenarios = _by_folder_name(_with_own_options(loaded))
     identity = {name: each.fingerprint() for name, each in scenarios.items()}
     folder = choose_folder(out, f"{loaded[0].name}-comparison", identity, force)
-    results = {
-        name: run(
-            each, out=folder and Path(folder, name), csv=csv, force=force, resume=resume, progress=progress
-        )
-        for name, each in scenarios.items()
-    }
+    if workers is None and scheduler is None:
+        results = {
+            name: run(
+                each, out=folder and folder / name, csv=csv, force=force, resume=resume, progress=progress
+            )
+            for name, each in scenarios.items()
+        }
+    elif resume:
+        raise InputError("--resume goes on from checkpoints, so use it without --workers and --scheduler.")
+    else:
+        results = _side_by_side(scenarios, Placement(workers, scheduler), folder, csv, progress)
     return save_comparison(Comparison(results), folder) if folder else Comparison(results)
 
 
@@ -60,6 +70,30 @@ def demo(
     return compare(
         DEMO_SCENARIO, DEMO_CONTROLLERS, out=out, csv=csv, force=force, progress=progress, **changes
     )
+
+
+def _side_by_side(
+    scenarios: dict[str, Scenario],
+    placement: Placement,
+    folder: Path | None,
+    csv: bool,
+    progress: Progress | None,
+) -> dict[str, Result]:
+    results, failures = {}, []
+    for each in run_cases(
+        next(iter(scenarios.values())), scenarios, placement, whole=True, progress=progress
+    ):
+        if each.result is None:
+            failures.append((InputError if each.is_bad_input else RunError)(f"{each.name}: {each.error}"))
+            continue
+        # A cluster's worker knows the files by other paths.
+        own = scenarios[each.name]
+        info = {**each.result.info, "fingerprint": own.fingerprint(), "notes": list(each.notes)}
+        result = replace(each.result, scenario=own, info=info)
+        results[each.name] = save_result(result, folder / each.name, csv) if folder else result
+    if failures:
+        raise failures[0]
+    return {name: results[name] for name in scenarios}
 
 
 def _with_own_options(scenarios: list[Scenario]) -> list[Scenario]:

@@ -63,13 +63,12 @@ def run_cases(
     whole: bool = False,
     journal: Path | None = None,
     resume: bool = False,
-    paths_from: Path = Path(),
     progress: Progress | None = None,
     **changes: Unpack[Changes],
 ) -> Generator[Outcome, None, None]:
     """Yield each case's outcome as it comes, in no fixed order. A case that fails is an outcome too.
 
-    A case's keys lie on top of `changes`, with paths relative to `paths_from`. `series` names formulas to
+    A case's keys lie on top of `changes`. `series` names formulas to
     evaluate for each row, and `whole` asks for each run's Result. Cases that succeed go into `journal`.
     With `resume`, those in it are not run again, unless their settings or files have changed.
     """
@@ -78,7 +77,7 @@ def run_cases(
         Formula(text)
     batch = Batch(read_layers(scenario), dict(series or {}), whole, placement.timeout)
     luggage = Luggage()
-    jobs, refused = _jobs(batch, cases, layers_of_changes(None, changes), paths_from, luggage, placement)
+    jobs, refused = _jobs(batch, cases, layers_of_changes(None, changes), luggage, placement)
     show = progress or (lambda label, done, total: None)
     show("cases", 0, 0)
     outcomes = _outcomes(batch, jobs, luggage, placement, journal, resume and not whole)
@@ -103,8 +102,14 @@ def kpi_frame(cases: Iterable[str], outcomes: Iterable[Outcome]) -> pd.DataFrame
     return frame.assign(error=[rows[name][2] for name in index])
 
 
+def case_layer(fixed: Sequence[Layer], case: Mapping[str, Any]) -> Layer:
+    """One layer for --set and the case, or the case's `file` would drop the `column` that --set gives."""
+    layers = [*fixed, assigned_layer("this case", case)]
+    return Layer("this case", reduce(deep_merge, (layer.table for layer in layers)))
+
+
 def _jobs(
-    batch: Batch, cases: Cases, fixed: list[Layer], folder: Path, luggage: Luggage, placement: Placement
+    batch: Batch, cases: Cases, fixed: list[Layer], luggage: Luggage, placement: Placement
 ) -> tuple[list[Job], list[Outcome]]:
     def digest(layers: Sequence[Layer], *more: Any) -> str:
         tables = [luggage.take(layer.table) for layer in layers]
@@ -112,16 +117,10 @@ def _jobs(
 
     extras = [luggage.take_extra(Path(path).expanduser().resolve()) for path in placement.send]
     base = digest(batch.base)
-    # One layer holds --set and the case, or a case's `file` would drop the `column` that --set gives.
-    assigned = reduce(deep_merge, (layer.table for layer in fixed), dict[str, Any]())
     jobs, refused = [], []
     for name, case in cases.items():
         try:
-            if isinstance(case, Scenario):
-                layers = read_layers(case)
-            else:
-                own = assigned_layer("the case", case, folder)
-                layers = [Layer(own.source, deep_merge(assigned, own.table))]
+            layers = read_layers(case) if isinstance(case, Scenario) else [case_layer(fixed, case)]
         except InputError as error:
             refused.append(Outcome(name, error=str(error), is_bad_input=True))
             continue

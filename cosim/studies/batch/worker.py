@@ -16,6 +16,7 @@ import numpy as np
 from cosim.data import Inputs, build_inputs
 from cosim.errors import CosimError, InputError
 from cosim.formulas import Formula
+from cosim.master import coupling_error
 from cosim.master.user_code import describe_error
 from cosim.scenarios.layers import Layer
 from cosim.scenarios.load import resolve
@@ -67,6 +68,8 @@ class Worker:
             simulation.session.run(simulation.controller)
             timings["simulate"] = time.perf_counter() - began - timings["prepare"]
             result = build_result(simulation, timings, None)
+            if self.batch.whole and scenario.coupling.check:
+                result = replace(result, coupling_error=coupling_error(simulation.session))
         seconds = simulation.clock.seconds(len(result.series))
         signals = {name: result.series[name] for name in wanted}
         series = {name: formula.series(signals, seconds).copy() for name, formula in self.formulas.items()}

@@ -1,0 +1,104 @@
+"""The sweep command."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import cosim
+from cosim.cli import options, terminal
+from cosim.cli.simulate import point_to, simulating
+from cosim.errors import InputError
+
+_MOST_ROWS = 20
+_MOST_KPIS = 4
+_MOST_ERRORS = 3
+
+
+def sweep(
+    scenario: options.ScenarioName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B", help="An axis of a grid: values, or whole numbers as 1..20."),
+    ] = None,
+    cases: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A CSV file: a column for each key, a row for each case."),
+    ] = None,
+    sample: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=LOW..HIGH", help="An axis of a Latin hypercube: a range, or choices as A,B."
+        ),
+    ] = None,
+    samples: Annotated[
+        int | None, typer.Option(metavar="N", help="The hypercube's number of points.")
+    ] = None,
+    controller: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The controller of all cases.")
+    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    timeout: Annotated[float | None, typer.Option(metavar="SECONDS", help="The limit for one case.")] = None,
+    send: Annotated[
+        list[Path] | None, typer.Option(metavar="PATH", help="A file or folder that your own code opens.")
+    ] = None,
+    out: options.Out = None,
+    start: options.Start = None,
+    days: options.Days = None,
+    assignments: options.Assignments = None,
+    seed: options.Seed = None,
+    force: options.Force = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Reuse the folder's finished cases.")] = False,
+) -> None:
+    """Simulate a scenario for many values of its keys."""
+    with simulating() as progress:
+        result = cosim.sweep(
+            scenario,
+            _axes("--vary", vary),
+            cases=cases,
+            sample=_axes("--sample", sample),
+            samples=samples,
+            controller=controller,
+            workers=workers,
+            scheduler=scheduler,
+            timeout=timeout,
+            send=send or (),
+            out=out or True,
+            force=force,
+            resume=resume,
+            progress=progress,
+            **options.changes(start, days, seed, assignments),
+        )
+    _show(result)
+    point_to(result.folder)
+
+
+def _axes(option: str, texts: list[str] | None) -> dict[str, Sequence[Any]]:
+    from cosim.studies.sweeps.design import parse_axis
+
+    axes: dict[str, Sequence[Any]] = {}
+    for key, values in (parse_axis(option, text) for text in texts or ()):
+        if key in axes:
+            raise InputError(f"{key} is varied twice. Give its values together: {option} {key}=A,B.")
+        axes[key] = values
+    return axes
+
+
+def _show(result: "cosim.Sweep") -> None:
+    from cosim.studies.sweeps.report import headline_kpis, shown_rows
+
+    info, kpis = result.info, headline_kpis(result)[:_MOST_KPIS]
+    rows = shown_rows(result, kpis, _MOST_ROWS)
+    terminal.print_table(["case", *result.keys, *kpis], [rows], left=1 + len(result.keys))
+    counts = [f"{info['cases']:,} case{'s' * (info['cases'] != 1)}"]
+    counts += [f"{info['resumed']:,} of them from the earlier run"] * bool(info["resumed"])
+    counts += [f"{info['failed']:,} failed"] * bool(info["failed"])
+    print(f"\n{', '.join(counts)}. summary.csv has all of them, with every KPI.")
+    errors = result.summary["error"]
+    for name, error in errors[errors != ""].drop_duplicates().head(_MOST_ERRORS).items():
+        print(f"Case {name} failed: {error}", file=sys.stderr)
+    for note in list(info["notes"])[:_MOST_ROWS]:
+        print(f"Note: {note}", file=sys.stderr)

@@ -1,0 +1,213 @@
+"""A sweep, from what is varied to its folder."""
+
+import hashlib
+import json
+import time
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+import cosim
+from cosim.errors import CosimError, InputError, RunError
+from cosim.results import formats
+from cosim.results.folder import Destination
+from cosim.results.result import COMPLETE, INTERRUPTED
+from cosim.scenarios import Changes, Scenario, Source
+from cosim.scenarios.controllers import find_controller
+from cosim.scenarios.load import layers_of_changes, read_layers, resolve
+from cosim.studies.batch import Outcome, Placement, run_cases
+from cosim.studies.batch.cases import case_layer
+from cosim.studies.run import Progress
+from cosim.studies.sweeps import saving
+from cosim.studies.sweeps.design import Case, combine, full_key
+from cosim.studies.sweeps.result import Sweep, summary_table
+from cosim.studies.sweeps.table import cases_of_frame, read_cases, relative_to
+
+_CONTROLLER = "controller.name"
+_MOST_TRIED = 200
+_MOST_NOTES = 50
+
+
+def sweep(
+    scenario: Source,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    cases: str | PathLike[str] | pd.DataFrame | None = None,
+    sample: Mapping[str, Sequence[Any]] | None = None,
+    samples: int | None = None,
+    controller: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    send: Sequence[str | PathLike[str]] = (),
+    out: Destination = None,
+    force: bool = False,
+    resume: bool = False,
+    progress: Progress | None = None,
+    **changes: Unpack[Changes],
+) -> Sweep:
+    """Run a scenario for many values of its dotted keys, on the local cores or on a Dask cluster.
+
+    `vary` is a grid. `cases` is a table, or a CSV file, with a column for each key. `sample` is a Latin
+    hypercube of `samples` points, with a tuple of two bounds or a list of choices for each key. Given
+    together, they multiply. A case that fails is a row with its error; only if all fail is it raised.
+    """
+    placement = Placement(workers, scheduler, timeout, [send] if isinstance(send, str | PathLike) else send)
+    if controller:
+        changes["set"] = {**(changes.get("set") or {}), _CONTROLLER: controller}
+    rows, paths_from = None, Path()
+    if isinstance(cases, pd.DataFrame):
+        rows = cases_of_frame(cases)
+    elif cases is not None:
+        rows, paths_from = read_cases(Path(cases).expanduser()), Path(cases).expanduser().parent
+    base = _Base(scenario, changes, paths_from, {key for row in (rows or {}).values() for key in row})
+    seed = changes.get("seed") or 0
+    if not 0 <= seed < 2**32:
+        raise InputError(f"--seed should lie between 0 and 2^32, but is {seed}.")
+    shown, keys = combine(rows, vary or {}, sample or {}, samples, seed)
+    base.refuse_fixed(keys)
+    planned = base.plan(shown)
+    first = base.first_readable(list(planned.values()))
+
+    identity = base.fingerprint(planned)
+    folder, is_unfinished = saving.claim_folder(out, f"{first.name}-sweep", identity, force, resume)
+    outcomes = run_cases(
+        scenario,
+        planned,
+        placement,
+        journal=folder and folder / saving.JOURNAL,
+        resume=resume or is_unfinished,
+        progress=progress,
+        **base.common,
+    )
+    tally = _Tally()
+    with closing(outcomes):
+        summary = summary_table(shown, keys, tally.watch(outcomes))
+    info = tally.record(len(shown)) | {"fingerprint": identity, "scenario": first.name, "keys": keys}
+    result = Sweep(summary, keys, first, info)
+    if folder and len(summary):
+        result = saving.save_sweep(result, folder)
+    elif folder:
+        saving.write_record(folder, info)
+    if tally.stop:
+        if folder and len(summary):
+            tally.stop.add_note(f"{len(summary)} of {len(shown)} cases are in {folder}.")
+            tally.stop.add_note("The same command with --resume runs the others.")
+        raise tally.stop
+    if tally.failed == len(shown):
+        kind = InputError if tally.bad_input == tally.failed else RunError
+        raise kind(f"Every case failed. Case {summary.index[0]}: {summary['error'].iloc[0]}")
+    return result
+
+
+class _Base:
+    """The scenario with the changes that all cases share."""
+
+    def __init__(self, scenario: Source, changes: Changes, folder: Path, table_keys: set[str]) -> None:
+        self._layers, self._changes = read_layers(scenario), changes
+        self._folder, self._table_keys = folder, table_keys
+        assigned = dict(changes.get("set") or {})
+        self._options = {
+            key: assigned.pop(key)
+            for key in list(assigned)
+            if key.startswith("controller.") and key != _CONTROLLER
+        }
+        self.common: Changes = changes | {"set": assigned}
+        self._fixed = layers_of_changes(None, self.common)
+
+    def refuse_fixed(self, keys: Sequence[str]) -> None:
+        """An empty cell of a table falls back on --set. Anywhere else, one of the two would be ignored."""
+        fixed = {full_key(key) for key in self._changes.get("set") or {}}
+        options = {"time.start": "start", "time.days": "days", "seed": "seed"}
+        fixed |= {key for key, option in options.items() if self._changes.get(option) is not None}
+        for key in keys:
+            if key in fixed and key not in self._table_keys:
+                raise InputError(f"{key} is both varied and fixed. Drop one of the two.")
+
+    def plan(self, cases: Mapping[str, Case]) -> dict[str, Case]:
+        """The cases as they run. As in `compare`, a controller gets only the options that it knows."""
+        rooted = {name: self._rooted(case) for name, case in cases.items()}
+        options = {key for case in rooted.values() for key in case if key.startswith("controller.")}
+        choices = {}
+        for name in {str(case.get(_CONTROLLER) or "") for case in rooted.values()}:
+            with suppress(CosimError):
+                choices[name] = find_controller(self._load({_CONTROLLER: name or None}))
+        for key in options - {_CONTROLLER}:
+            deaf = {name for name, each in choices.items() if each and not each.accepts(key.split(".")[1])}
+            for case in rooted.values() if len(deaf) < len(choices) else ():
+                if str(case.get(_CONTROLLER) or "") in deaf:
+                    case.pop(key, None)
+        return rooted
+
+    def first_readable(self, cases: Sequence[Case]) -> Scenario:
+        """A misspelt key spoils every case, and is best refused before any runs."""
+        errors = []
+        # An odd stride, so that it does not fall in step with the grid's last axis of two.
+        for case in cases[:: len(cases) // _MOST_TRIED | 1]:
+            try:
+                return self._load(case)
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def fingerprint(self, cases: Mapping[str, Case]) -> str:
+        digest = hashlib.sha256()
+        for part in ([layer.table for layer in (*self._layers, *self._fixed)], *cases.items()):
+            digest.update(json.dumps(part, default=str).encode())
+        return digest.hexdigest()[:20]
+
+    def _rooted(self, case: Case) -> Case:
+        given = {key: value for key, value in case.items() if value is not None}
+        return self._options | {
+            key: relative_to(self._folder, key, value) if key in self._table_keys else value
+            for key, value in given.items()
+        }
+
+    def _load(self, case: Case) -> Scenario:
+        return resolve([*self._layers, case_layer(self._fixed, case)])
+
+
+@dataclass
+class _Tally:
+    done: int = 0
+    failed: int = 0
+    bad_input: int = 0
+    resumed: int = 0
+    seconds: float = 0.0
+    notes: Counter[str] = field(default_factory=Counter)
+    stop: BaseException | None = None
+    """What ended the sweep early, if anything did."""
+    began: float = field(default_factory=time.perf_counter)
+
+    def watch(self, outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+        try:
+            for each in outcomes:
+                self.done += 1
+                self.failed += each.error is not None
+                self.bad_input += each.is_bad_input
+                self.resumed += each.is_resumed
+                self.seconds += each.seconds
+                self.notes.update(n for n in each.notes if n in self.notes or len(self.notes) < _MOST_NOTES)
+                yield each
+        except (CosimError, KeyboardInterrupt) as stop:
+            self.stop = stop
+
+    def record(self, planned: int) -> dict[str, Any]:
+        return {
+            "format": formats.FORMAT,
+            "status": COMPLETE if self.stop is None else INTERRUPTED,
+            "version": cosim.__version__,
+            "cases": planned,
+            "done": self.done,
+            "failed": self.failed,
+            "resumed": self.resumed,
+            "processor_seconds": round(self.seconds, 3),
+            "wall_seconds": round(time.perf_counter() - self.began, 3),
+            "notes": dict(sorted(self.notes.items())),
+        }
