@@ -141,3 +141,9 @@ def test_when_and_reinit_on_array_elements(run, from_text):
     plant = run(model).to(2.5)
     names = [f"{name}[{i}]" for name in ("x", "laps", "last") for i in (1, 2)]
     assert [plant[name] for name in names] == approx([0.25, 1, 3, 1, 2.25, 1.5])
+
+
+def test_streams_and_slices_in_arrays_of_components(run):
+    plant = run("Arrays").to(1)
+    assert plant["drain.h"] == approx((10 + 2 * 40) / 3 + 1 + 2 + 3)
+    assert (plant["mass[1].T"], plant["mass[2].T"]) == approx((exp(-2), exp(-3)))

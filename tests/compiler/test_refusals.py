@@ -10,7 +10,8 @@ from cosim.errors import InputError
 FUNCTION = "function f input Real x; output Real y; {} end f;\n"
 CASES = {
     "syntax": ("Real x;\nequation\nx = = 1;", r"M.mo:4:\d+: Modelica syntax error"),
-    "unknown name": ("Real x;\nequation\nx = yy;", r"M.mo:4: .*'yy'"),
+    "unknown name": ("Real speed;\nequation\nspeed = 1 + sped;", r"M.mo:4: .*'sped'. Did you mean 'speed'"),
+    "standard library": ("Modelica.Blocks.Sources.Sine s;", r"M.mo:2: .*Standard Library.*openmodelica"),
     "unbalanced": ("Real x, y;\nequation\nx = 1;", r"M.*(unbalanced|equation)"),
     "delay": ("Real x;\nequation\nx = delay(time, 1.0);", r"M.mo:4: delay\(\) is not supported"),
     "algorithm": ("Real x;\nalgorithm\nx := time;", r"M.mo:\d: an algorithm section"),

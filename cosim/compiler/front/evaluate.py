@@ -25,7 +25,7 @@ _RELATIONS = {
     "<>": operator.ne,
 }
 _ROUNDINGS = ("floor", "integer", "ceil", "div", "mod", "rem")
-_REMEMBERING = ("der", "pre", "edge", "change", "initial", "sample")
+_REMEMBERING = ("der", "pre", "edge", "change", "initial", "sample", "inStream", "actualStream")
 
 
 class Model(Protocol):

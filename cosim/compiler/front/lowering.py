@@ -11,6 +11,7 @@ from cosim.compiler.front import syntax as s
 from cosim.compiler.front import values as v
 from cosim.compiler.front.builtins import subtract
 from cosim.compiler.front.evaluate import Scope, at
+from cosim.compiler.front.streams import Streams
 from cosim.compiler.front.values import ModelFault, Scalar, Value, elementwise
 from cosim.compiler.front.variables import Element, Variables
 from cosim.errors import InputError
@@ -79,6 +80,7 @@ class Equations:
         self.time = ca.SX.sym("time")
         self.initial = ca.SX.sym("initial()")
         self.variables = Variables(flat, structural, self._constant_scope)
+        self._streams = Streams(flat, self.variable)
         self.residuals: list[Residual] = []
         self.initial_residuals: list[Residual] = []
         self.derivatives: dict[str, Scalar] = {}
@@ -254,6 +256,9 @@ class Equations:
                 return self.initial
             case "sample", [start, interval]:
                 return self._sample(place, start, interval)
+            case "inStream" | "actualStream", [value]:
+                mix = self._streams.inflow if operation == "inStream" else self._streams.actual
+                return elementwise(lambda each: mix(self._element(each, f"{operation}()").name), value)
             case "der", [value]:
                 return elementwise(self._der, value)
             case "pre", [value]:

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from cosim.compiler.front import syntax as s
+from cosim.compiler.front.streams import MARKERS
 from cosim.compiler.front.text import SourceFile
 
 Json = Any
@@ -57,6 +58,11 @@ def read_flat(tree: Json, files: Mapping[str, SourceFile]) -> s.FlatModel:
         whens=[reader.when(each) for each in tree["when_chains"]],
         asserts=[reader.assertion(each) for each in tree["assert_equations"]],
         initial_asserts=[reader.assertion(each) for each in tree["initial_assert_equations"]],
+        flow_balances=[
+            _signs(reader.expression(each["residual"]), True)
+            for each in tree["equations"]
+            if _tagged(each["origin"])[0] == "FlowSum"
+        ],
         port_variables=reader.port_variables,
         structural=selecting | {name for name in evaluated if not declarations[name].final},
     )
@@ -64,6 +70,17 @@ def read_flat(tree: Json, files: Mapping[str, SourceFile]) -> s.FlatModel:
 
 def _by_id(table: Json, key: int) -> Json:
     return table[key] if key in table else table[str(key)]
+
+
+def _signs(terms: s.Expression, positive: bool) -> dict[str, bool]:
+    match terms:
+        case s.Name(name):
+            return {name: positive}
+        case s.Call("negate", (term,)):
+            return _signs(term, not positive)
+        case s.Call("+" | "-" as operator, (first, second)):
+            return _signs(first, positive) | _signs(second, positive == (operator == "+"))
+    return {}
 
 
 def _owner(name: str) -> str:
@@ -166,6 +183,7 @@ class _Reader:
             is_difference="TemperatureDifference" in self._tree["variable_type_names"][name],
             description=node["description"] or "",
             final=bool(self._tree.get("variable_final_flags", {}).get(name)),
+            is_flow=node["flow"],
             place=place,
         )
 
@@ -209,7 +227,11 @@ class _Reader:
                 return s.Call(_OPERATORS.get(operator, operator), self.expressions(operands), place)
             case "BuiltinCall":
                 name = body["function"]
-                return s.Call(name[0].lower() + name[1:], self.expressions(body["args"]), place)
+                arguments = self.expressions(body["args"])
+                match name, arguments:
+                    case "Homotopy", (s.Literal(float(marker)), stream) if marker in MARKERS:
+                        return s.Call(MARKERS[marker], (stream,), place)
+                return s.Call(name[0].lower() + name[1:], arguments, place)
             case "FunctionCall":
                 return self._call(body["name"]["name"], body["args"], place)
             case "If":

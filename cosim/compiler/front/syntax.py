@@ -177,6 +177,7 @@ class Declaration:
     """A difference of temperatures, whose unit converts without an offset."""
     description: str
     final: bool
+    is_flow: bool
     place: str
 
     @property
@@ -196,6 +197,8 @@ class FlatModel:
     whens: list[When]
     asserts: list[Assert]
     initial_asserts: list[Assert]
+    flow_balances: list[dict[str, bool]]
+    """The flows that each connection sums; true for one of an inside connector."""
     port_variables: dict[str, bool]
     """The potentials and flows of the top level's physical connectors; true for a flow."""
     structural: set[str] = field(default_factory=set)
