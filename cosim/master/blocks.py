@@ -8,7 +8,7 @@ from typing import Any
 from cosim.errors import InputError, RunError, suggest
 from cosim.fmi import Reader, State, Variable, Writer
 from cosim.master.settings import BlockSettings
-from cosim.master.user_code import describe_error, load_class, load_state, save_state
+from cosim.master.user_code import USER_FAULTS, describe_error, load_class, load_state, save_state
 
 BlockSource = BlockSettings | Callable[[], Any]
 
@@ -26,7 +26,7 @@ class BlockInstance:
             source = partial(load_class(source.use), **deepcopy(source.parameters))
         try:
             self._block = source()
-        except Exception as error:
+        except USER_FAULTS as error:
             raise InputError(f"Cannot create block {name!r}: {describe_error(error)}") from error
         if not hasattr(self._block, "outputs") or not hasattr(self._block, "evaluate"):
             raise InputError(f"Block {name!r} needs `outputs` and a method `evaluate(time, inputs)`.")
@@ -56,7 +56,7 @@ class BlockInstance:
     def _evaluate(self) -> dict[str, float]:
         try:
             returned = self._block.evaluate(self._time, dict(self._inputs))
-        except Exception as error:
+        except USER_FAULTS as error:
             raise self._failure(describe_error(error)) from error
         if not isinstance(returned, Mapping):
             raise self._failure(f"evaluate returned {type(returned).__name__}, not a dict of outputs.")
@@ -90,7 +90,7 @@ class BlockInstance:
         if hasattr(self._block, "advance"):
             try:
                 self._block.advance(time, size, dict(self._inputs))
-            except Exception as error:
+            except USER_FAULTS as error:
                 raise self._failure(describe_error(error)) from error
         self._time = time + size
 

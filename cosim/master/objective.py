@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from cosim.clock import Clock
 from cosim.errors import InputError, RunError, suggest
 from cosim.formulas import Formula
-from cosim.master.user_code import describe_error
+from cosim.master.user_code import USER_FAULTS, describe_error
 from cosim.settings import Settings
 
 Array = NDArray[np.float64]
@@ -94,7 +94,7 @@ class _PythonTerm:
         self._label = f"{name}() in {settings.file}"
         try:
             defined = runpy.run_path(str(settings.file), run_name=settings.file.stem)
-        except Exception as error:
+        except USER_FAULTS as error:
             raise InputError(f"Cannot load {settings.file}: {describe_error(error)}") from error
         functions = {key: value for key, value in defined.items() if callable(value)}
         if name not in functions:
@@ -112,7 +112,7 @@ class _PythonTerm:
                     for one in candidates
                 ]
             )
-        except Exception as error:
+        except USER_FAULTS as error:
             raise RunError(f"The objective's {self._label} failed: {describe_error(error)}") from error
 
 

@@ -24,7 +24,7 @@ from cosim.master.rollback_check import rollback_fault
 from cosim.master.settings import Command
 from cosim.master.signals import link_names
 from cosim.master.system import System
-from cosim.master.user_code import describe_error
+from cosim.master.user_code import USER_FAULTS, describe_error
 
 
 @dataclass(frozen=True)
@@ -205,7 +205,7 @@ class Session:
             commands: Mapping[str, float] | None = controller.step(seen)
         except CosimError:
             raise
-        except Exception as error:
+        except USER_FAULTS as error:
             raise RunError(
                 f"The controller failed at t = {seen.time:.10g} s: {describe_error(error)}"
             ) from error

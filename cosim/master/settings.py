@@ -28,6 +28,10 @@ class FmuSettings(Settings):
     def _has_one_origin(self) -> Self:
         if (self.file is None) == (self.model is None):
             raise ValueError("give either `file` (an FMU) or `model` (a Modelica model)")
+        if self.file and self.file.suffix.lower() == ".mo":
+            raise ValueError(
+                f'`file` is for FMUs. Write model = "{self.file.stem}", and the path as `source`'
+            )
         if self.file and self.source:
             raise ValueError("`source` belongs with `model`, not with `file`")
         return self

@@ -11,6 +11,8 @@ from typing import Any
 from cosim.errors import InputError, suggest
 from cosim.files import read_text
 
+# A script's sys.exit() would otherwise end the command without its results, and perhaps with status 0.
+USER_FAULTS = (Exception, SystemExit)
 _SOURCE_LIMIT_BYTES = 10_000_000
 
 
@@ -34,7 +36,7 @@ def load_class(use: Path | str) -> type:
             sys.path.append(folder)  # so that it can import the modules beside it, as a script can
         try:
             exec(compile(source, file.absolute(), "exec"), vars(module))
-        except Exception as error:
+        except USER_FAULTS as error:
             del sys.modules[module_name]
             raise InputError(f"Cannot load {file}: {describe_error(error)}") from error
     classes = {key: value for key, value in vars(sys.modules[module_name]).items() if isinstance(value, type)}
@@ -43,13 +45,15 @@ def load_class(use: Path | str) -> type:
     return classes[name]
 
 
-def describe_error(error: Exception) -> str:
+def describe_error(error: BaseException) -> str:
     """The error, with the innermost place in the user's own file."""
     package = Path(__file__).parent.parent
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if package not in Path(frame.filename).parents]
     own = [frame for frame in theirs if frame.filename == theirs[0].filename]
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    if isinstance(error, SystemExit):
+        return f"it called sys.exit({'' if error.code is None else repr(error.code)}){place}."
     return f"{type(error).__name__}: {str(error).rstrip('.')}{place}."
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, create_model
 
 from cosim.errors import CosimError, InputError, suggest
-from cosim.master.user_code import describe_error, load_class
+from cosim.master.user_code import USER_FAULTS, describe_error, load_class
 from cosim.scenarios.layers import deep_merge
 from cosim.scenarios.schema import Scenario
 from cosim.scenarios.tables import PYTHON_REFERENCE, validate
@@ -38,7 +38,7 @@ class ControllerChoice:
             controller = self.factory(**{key: value for key, value in checked if key in self.options})
         except CosimError:
             raise
-        except Exception as error:
+        except USER_FAULTS as error:
             raise InputError(f"Cannot create the controller {self.label}: {describe_error(error)}") from error
         if not callable(getattr(controller, "step", None)):
             raise InputError(f"The controller {self.label} needs a method step(self, seen).")

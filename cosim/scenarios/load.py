@@ -97,7 +97,10 @@ def _read_file(path: Path) -> Table:
         return read_ssp(path)
     if path.suffix.lower() in (".fmu", ".mo"):
         raise InputError(f"{path} is a model. A scenario is a TOML file that names it under [fmus.NAME].")
-    return read_toml(path)
+    table = read_toml(path)
+    if "model" in table and "fmus" not in table and {"data", "experiments"} & table.keys():
+        raise InputError(f"{path} is a study, not a scenario. Use `cosim validate` or `cosim calibrate`.")
+    return table
 
 
 def _check_format(label: str, number: Any) -> None:

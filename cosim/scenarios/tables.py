@@ -77,7 +77,7 @@ def _complaint(model: type[BaseModel], place: Place, problem: Mapping[str, Any])
             parent = _inner(parent, part)
         near = suggest(str(place[-1]), _keys(parent))
         if not near and len(place) == 1 and "parameters" in _keys(model):
-            near = " A model's parameter goes under [parameters], or in --set as parameters.NAME."
+            near = " If it is a model's parameter, put it under [parameters], or --set parameters.NAME=VALUE."
         is_misplaced = len(place) == 1 or (len(place) == 2 and not near.startswith(" Did"))
         return f"unknown key {key!r}.{(is_misplaced and _elsewhere(model, place[-1])) or near}"
     if problem["type"] == "missing":
@@ -85,6 +85,8 @@ def _complaint(model: type[BaseModel], place: Place, problem: Mapping[str, Any])
     if problem["type"] == "value_error":
         reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
         return (f"{key}: {reason}" if key else reason) + ("" if reason.endswith("?") else ".")
+    if problem["type"] == "list_type" and isinstance(problem["input"], dict):
+        return f"{key} is a list of tables. Head each with two pairs of brackets: [[{key}]]."
     wanted = re.sub(r"dictionary( or instance of \w+)?", "table", problem["msg"]).split(", unable to")[0]
     if wanted.startswith("Input should"):
         return f"{key} {wanted.removeprefix('Input ')}, but is {repr(problem['input'])[:80]}."

@@ -18,7 +18,7 @@ import pandas as pd
 from cosim.errors import CosimError, InputError, RunError
 from cosim.master import Session, coupling_error
 from cosim.master.checkpoints import Checkpoints
-from cosim.master.user_code import describe_error
+from cosim.master.user_code import USER_FAULTS, describe_error
 from cosim.results import Result, formats, kpis, open_result, wear
 from cosim.results.folder import Destination, checkpoint_folder, choose_folder, free_folder, save_result
 from cosim.results.result import COMPLETE, FAILED, INTERRUPTED
@@ -83,6 +83,9 @@ def run(
         if checkpoints:
             checkpoints.remove()
         return result
+    if isinstance(reached := result.series.index[-1], pd.Timestamp):
+        # The cause gives model time, which is hard to find in a calendar.
+        stop.add_note(f"The run got to {reached.tz_convert(simulation.clock.timezone):%Y-%m-%d %H:%M %Z}.")
     if folder:
         stop.add_note(f"The {result.info['steps']} steps so far are in {result.folder}.")
         if checkpoints and checkpoints.obstacle:
@@ -176,7 +179,7 @@ def _figures(controller: Any, notes: list[str]) -> dict[str, Any]:
     try:
         drawn = dict(controller.figures())
         return {str(title): json.loads(to_json(figure, validate=False)) for title, figure in drawn.items()}
-    except Exception as error:
+    except USER_FAULTS as error:
         notes.append(f"The controller's figures are left out: {describe_error(error)}")
         return {}
 

@@ -13,7 +13,7 @@ from cosim.clock import Clock
 from cosim.data import Inputs, build_inputs
 from cosim.errors import CosimError, InputError, suggest
 from cosim.master import HORIZON_MARGIN, Context, Objective, Session, System
-from cosim.master.user_code import describe_error
+from cosim.master.user_code import USER_FAULTS, describe_error
 from cosim.results.signals import check_report, needed_signals
 from cosim.scenarios import Scenario
 from cosim.scenarios.controllers import find_controller
@@ -85,7 +85,7 @@ class Simulation:
             self.controller.start(context)
         except CosimError:
             raise
-        except Exception as error:
+        except USER_FAULTS as error:
             raise InputError(f"The controller could not start: {describe_error(error)}") from error
 
     @cached_property

@@ -114,6 +114,34 @@ def test_an_unfinished_run_keeps_its_rows_and_spares_finished_ones(
     assert names_in("done") == FILES
 
 
+@pytest.mark.parametrize(
+    ("line", "error"),
+    [
+        ("import time", InputError),
+        ("        self.energy = 0.0", InputError),
+        ('        self.gain, self.counters = gain, {"plans": 0}', InputError),
+        ('        self.counters["plans"] += 1', RunError),
+        ('        self.energy += step * inputs["inflow"]', RunError),
+    ],
+    ids=["module", "block's constructor", "controller's constructor", "controller", "block"],
+)
+def test_sys_exit_in_a_users_code_is_a_failure_with_its_line(bucket, line, error):
+    lines = Path("parts.py").read_text().split("\n")
+    number = lines.index(line) + 1
+    lines[number - 1] += "; raise SystemExit(0)"
+    Path("parts.py").write_text("\n".join(lines))
+    with pytest.raises(error, match=rf"sys.exit\(0\) \(parts.py, line {number}\)"):
+        cosim.run(bucket, out="out")
+
+
+def test_a_failure_in_a_calendar_names_its_local_time(bucket, monkeypatch):
+    monkeypatch.setenv("TROUBLE", "error@3")
+    time = {"time.step": 3600, "time.timezone": "Europe/Berlin"}
+    with pytest.raises(RunError) as failure:
+        cosim.run(bucket, start="2022-03-27", days=1, set=time)
+    assert failure.value.__notes__ == ["The run got to 2022-03-27 04:00 CEST."]
+
+
 def test_a_failure_while_writing_leaves_the_old_results_whole(bucket, monkeypatch):
     cosim.run(bucket, out="out")
     before = contents("out")

@@ -177,7 +177,10 @@ def load_study(source: StudySource, changes: Mapping[str, Any]) -> Study:
         path = Path(source).expanduser()
         if path.suffix.lower() in (".fmu", ".mo", ".csv", ".xlsx"):
             raise InputError(f"{path} is no study. A study is a TOML file that names the model and the data.")
-        label, table = str(path), _tidied(str(path), {"name": path.stem} | read_toml(path), path.parent)
+        given = read_toml(path)
+        if "model" not in given and {"base", "fmus", "blocks"} & given.keys():
+            raise InputError(f"{path} is a scenario, not a study. Use `cosim run`.")
+        label, table = str(path), _tidied(str(path), {"name": path.stem} | given, path.parent)
     nested = [
         reduce(lambda inner, part: {part: inner}, reversed(parse_key(key)), _plain(value))
         for key, value in changes.items()

@@ -49,6 +49,11 @@ def test_a_wrong_study_is_refused_with_its_mend(cell, changes, message):
         cosim.calibrate(cell([1, 2, 3], [0.9, 0.8, 0.7], fit={"R": [0, 1]}), set=changes)
 
 
+def test_a_scenario_is_not_taken_for_a_study(bucket):
+    with pytest.raises(cosim.InputError, match=r"is a scenario.*cosim run"):
+        cosim.validate(bucket)
+
+
 def test_time_that_runs_backwards_is_refused_with_its_row(room):
     with pytest.raises(cosim.InputError, match="row 4: the time runs backwards"):
         cosim.validate(room([0, 20, 10, 30], [0] * 4, [290] * 4))
