@@ -131,6 +131,7 @@ class Formula:
             tree = ast.parse(python, mode="eval")
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             raise self._refusal("check its brackets and operators.") from error
+        self._tree = tree.body
         self._term = self._build(tree.body, 0)
         self.names = tuple(self._signals)
         """The signals that it reads."""
@@ -155,6 +156,33 @@ class Formula:
     def series(self, signals: Mapping[str, ArrayLike], time: ArrayLike) -> Array:
         """A value for each row, from signals of the shape (rows,)."""
         return np.broadcast_to(self._compute(signals, time), (np.size(time), 1))[:, 0]
+
+    def interpret(
+        self, signals: Mapping[str, Any], time: Any, functions: Mapping[str, Callable[..., Any]]
+    ) -> Any:
+        """The formula in another arithmetic. Operators go by their names in `ast`, such as "Add"."""
+
+        def value(node: ast.expr) -> Any:
+            operands: list[ast.expr]
+            match node:
+                case ast.Constant(value=int() | float() as number):
+                    return float(number)
+                case ast.Name(id=identifier):
+                    word = self._words[identifier]
+                    if word in CONSTANTS:
+                        return CONSTANTS[word]
+                    return time if word == "time" else signals[_signal_name(word)]
+                case ast.Call(ast.Name(id=identifier), operands):
+                    name = self._words[identifier]
+                case ast.UnaryOp(op, operand):
+                    name, operands = type(op).__name__, [operand]
+                case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]):
+                    name, operands = type(op).__name__, [left, right]
+                case ast.BoolOp(op, operands):
+                    name = type(op).__name__
+            return functions[name](*map(value, operands))
+
+        return value(self._tree)
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
@@ -214,7 +242,7 @@ class Formula:
             return _constant(CONSTANTS[word])
         if word == "time":
             return _Term(lambda signals, time: time, is_series=True)
-        name = word.strip("`") if word.startswith("`") else word.replace(" ", "")
+        name = _signal_name(word)
         self._signals[name] = None
         return _Term(lambda signals, time: signals[name], is_series=True)
 
@@ -241,6 +269,10 @@ class Formula:
             return over_time(values, time)
 
         return _Term(compute, is_series=over_time is _rate)
+
+
+def _signal_name(word: str) -> str:
+    return word.strip("`") if word.startswith("`") else word.replace(" ", "")
 
 
 def _constant(number: float) -> _Term:

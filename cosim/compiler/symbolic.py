@@ -23,15 +23,23 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+def corners_by(maximum: Callable[[Any, Any], Any]) -> dict[str, Callable[..., Any]]:
+    return {"fmax": maximum, "fmin": lambda a, b: -maximum(-a, -b), "fabs": lambda a: maximum(a, -a)}
+
+
 class SymbolicModel:
     """Expressions in the symbols `time`, `states`, `inputs`, `memories` and `loop_unknowns`.
 
     Parameters are numbers. Conditions are evaluated where they stand, without events; what `pre()`
     remembers is left to the caller. `values` holds the present value of every symbol.
+    `maximum` stands in for every min, max and abs, so that a caller can round their corners.
     """
 
-    def __init__(self, program: p.Program, slots: NDArray[np.float64]) -> None:
+    def __init__(
+        self, program: p.Program, slots: NDArray[np.float64], maximum: Callable[[Any, Any], Any] | None = None
+    ) -> None:
         self._program = program
+        self._operations = _OPERATIONS | (corners_by(maximum) if maximum else {})
         self._tape = Tape(program.tape)
         self._variables = {each.name: each for each in program.variables}
         self._expressions: dict[int, Any] = {}
@@ -82,7 +90,7 @@ class SymbolicModel:
                     self._slots[operands[0]] = self._build([live])[0]
                 built[node] = self._slots[operands[0]]
             else:
-                built[node] = (_OPERATIONS.get(operation) or getattr(ca, operation))(
+                built[node] = (self._operations.get(operation) or getattr(ca, operation))(
                     *(built[each] for each in operands)
                 )
         return [built[node] for node in nodes]

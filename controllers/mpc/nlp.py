@@ -1,0 +1,165 @@
+"""MPC by gradients: do-mpc on a coarser, smoother model from the plant's own Modelica source."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from controllers.mpc.horizon import HorizonOptions, RecedingHorizon
+from controllers.mpc.moves import Array, Move, Plan
+from controllers.mpc.problem import Problem
+from cosim.errors import InputError
+from cosim.master.context import Context
+
+if TYPE_CHECKING:
+    from controllers.mpc.nlp_program import Case, Program
+
+MAX_INTERVALS = 1000
+# For each attempt. Beside a smaller objective, the convex pull and IPOPT's barrier count for more.
+OBJECTIVE_SIZES = (100.0, 10.0)
+
+
+class NlpOptions(HorizonOptions):
+    simplify: dict[str, Any] = Field(default={}, description="parameters of the optimiser's model alone")
+    step: float | None = Field(default=None, gt=0, description="seconds; the optimiser's time step")
+    rounding: float = Field(default=0.2, ge=0, le=1, description="how far min, max and abs are rounded")
+    iterations: int = Field(default=100, ge=1, le=100_000, description="IPOPT's cap for each attempt")
+    tolerance: float = Field(default=1e-2, gt=0, le=0.1, description="IPOPT's, on the scaled problem")
+
+
+class NlpMpc(RecedingHorizon):
+    """Solves the relaxed problem, and proposes its solution with a few more cautious variants."""
+
+    options_model = NlpOptions
+
+    def __init__(self, **options: Any) -> None:
+        self.options = NlpOptions(**options)
+        super().__init__(self.options)
+        self.counters |= {"failed_solves": 0, "retries": 0, "iterations": 0}
+        self._programs: dict[int, Program] = {}
+
+    def start(self, context: Context) -> None:
+        from controllers.mpc.nlp_model import SmoothModel
+
+        super().start(context)
+        settings = context.objective.settings
+        for name in filter(settings.weight, settings.functions):
+            raise InputError(
+                f"mpc-nlp cannot differentiate the Python term {name!r}. Write a formula, or use mpc-pso."
+            )
+        moves = [decision.name for decision in self._decisions]
+        given = [name for name in (*context.commands, *context.forecast(1)) if name not in moves]
+        signals = context.objective.planning_signals
+        self._model = SmoothModel(self._judge, self.options.simplify, moves, given, signals)
+        if not self._model.states:
+            raise InputError("mpc-nlp has nothing to plan: the objective depends on no state of the plant.")
+        self._stride = math.ceil(min((self.options.step or 0) / context.clock.step, 1e9) - 1e-6) or 1
+        if (intervals := math.ceil(self._timetable.horizon(0) / self._stride)) > MAX_INTERVALS:
+            raise InputError(
+                f"mpc-nlp would plan {intervals} steps; the limit is {MAX_INTERVALS}. Raise controller.step."
+            )
+
+    def propose(self, problem: Problem, row: int) -> Sequence[Plan]:
+        # Counted from midnight, as the decisions' blocks are.
+        interval = (
+            self._timetable.since_midnight(row) % self._stride + np.arange(problem.steps)
+        ) // self._stride
+        case = self._case(problem, interval)
+        program = self._program(int(interval[-1]) + 1)
+        for attempt, size in enumerate(OBJECTIVE_SIZES):
+            solution = program.solve(case, self.options.rounding, size)
+            self.counters["iterations"] += solution.iterations
+            self.counters["retries"] += attempt > 0
+            if solution.moves is not None:
+                break
+        if solution.moves is None:
+            self.counters["failed_solves"] += 1
+            return []
+        relaxed = {
+            move.decision.name: values[interval]
+            for move, values in zip(problem.moves, solution.moves, strict=True)
+        }
+        return _variants(problem, relaxed)
+
+    def _program(self, intervals: int) -> "Program":
+        from controllers.mpc.nlp_program import Program
+
+        if intervals not in self._programs:
+            tolerance = self.options.tolerance
+            ipopt = {
+                "max_iter": self.options.iterations,
+                "tol": tolerance,
+                # A barrier that stays this high also rounds the corners at the bounds.
+                "mu_target": tolerance,
+                "constr_viol_tol": tolerance,
+                "compl_inf_tol": tolerance,
+                # The problem is scaled already, and so small that the simplest ordering is the fastest.
+                "nlp_scaling_method": "none",
+                "mumps_scaling": 0,
+                "mumps_permuting_scaling": 0,
+                "mumps_pivot_order": 0,
+            }
+            ranges = np.array([[decision.lower, decision.upper] for decision in self._decisions])
+            self._programs[intervals] = Program(self._model, self.context.objective, ranges, intervals, ipopt)
+        return self._programs[intervals]
+
+    def _case(self, problem: Problem, interval: NDArray[np.intp]) -> "Case":
+        """The plant's own run under the baseline gives the state, the first guess and the guards' limits."""
+        from controllers.mpc.nlp_program import Case
+
+        model, objective = self._model, problem.objective
+        firsts = np.flatnonzero(np.diff(interval, prepend=-1))
+        rows = np.append(firsts, problem.steps)
+        prediction = self._judge.predict(problem.steps)
+        extremes = [
+            {one.name: np.full(problem.steps, getattr(one, bound)) for one in self._decisions}
+            for bound in ("lower", "upper")
+        ]
+        batch = problem.baseline | problem.batch([problem.baseline, *extremes])
+        run = prediction.rollout(batch, list(dict.fromkeys([*model.plant_states, *model.signals])))
+        states = model.states_from(run)
+        guards = objective.guards(run, problem.time)
+
+        def means(series: Array) -> Array:
+            return np.asarray(np.bincount(interval, series[: problem.steps]) / np.bincount(interval))
+
+        given = prediction.forecast | problem.baseline
+        data = [np.append(means(given[name]), given[name][-1]) for name in model.given]
+        lower, upper, tied = map(
+            np.array, zip(*(_freedom(move, firsts) for move in problem.moves), strict=True)
+        )
+        baseline = [means(problem.baseline[move.decision.name]) for move in problem.moves]
+        return Case(
+            time=problem.time[rows],
+            data=np.reshape(data, (len(data), len(rows))),
+            states=states[:, rows, 0],
+            travel=np.fmax.reduce(np.ptp(states, axis=1), axis=1),
+            baseline=np.clip(baseline, lower, upper),
+            lower=lower,
+            upper=upper,
+            tied=tied,
+            guard_limits=np.array(
+                [guards[name][0] + guard.tolerance for name, guard in objective.settings.guards.items()]
+            ),
+        )
+
+
+def _freedom(move: Move, firsts: NDArray[np.intp]) -> tuple[Array, Array, NDArray[np.bool_]]:
+    """A move's bounds in the intervals that begin at the steps `firsts`, and which equal the one before."""
+    block = move.block[firsts]
+    lower, upper = np.full(len(block), move.decision.lower), np.full(len(block), move.decision.upper)
+    if move.running is not None:
+        lower[block == 0] = upper[block == 0] = move.running
+    return lower, upper, (np.diff(block) == 0) & (lower < upper)[1:]
+
+
+def _variants(problem: Problem, relaxed: Plan) -> list[Plan]:
+    """The model is not the plant, so the replay also gets plans between the solution and the baseline."""
+    halfway = {name: (values + problem.baseline[name]) / 2 for name, values in relaxed.items()}
+    plans = [halfway, relaxed]
+    if len(relaxed) > 1:
+        plans = [plan | {name: problem.baseline[name]} for plan in plans for name in relaxed] + plans
+    return plans

@@ -1,0 +1,168 @@
+"""The model of mpc-nlp: the plant's Modelica source, simplified by parameters, as CasADi functions."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from controllers.mpc.moves import Array
+from controllers.mpc.nlp_corners import Corners, column
+from cosim.compiler import CompiledModel, compile_model
+from cosim.compiler.program import INITIAL_SLOT
+from cosim.compiler.state import read_slots
+from cosim.compiler.symbolic import SymbolicModel
+from cosim.errors import InputError, suggest
+from cosim.master.members import dotted
+from cosim.master.prediction import PredictionModel
+
+
+class SmoothModel:
+    """Only the states that `signals` depend on. Its functions take (states, loops, moves, data, widths).
+
+    `moves` are the decisions. `data` are the time and then `given`: the other commands, and the inputs.
+    """
+
+    def __init__(
+        self,
+        plant: PredictionModel,
+        simplify: Mapping[str, Any],
+        moves: Sequence[str],
+        given: Sequence[str],
+        signals: Sequence[str],
+    ) -> None:
+        system = plant.system
+        if len(system.members) != 1 or not system.models or system.wiring.links:
+            raise InputError(
+                "mpc-nlp needs the plant's equations: a single [fmus.NAME] with a Modelica `model`, "
+                "and no connections. mpc-pso serves any system."
+            )
+        [(member, full)] = system.models.items()
+        self._prefix = prefix = system.members[member].prefix
+        changed = {name.removeprefix(prefix): value for name, value in dotted(simplify).items()}
+        simple = _simplified(plant, member, changed)
+        slots = _slots(simple, full, plant.states()[member], changed)
+
+        self.corners = Corners(lambda gap: ca.depends_on(gap, movable))
+        model = SymbolicModel(simple.program, slots, self.corners.maximum)
+        inputs = {prefix + name: symbol for name, symbol in model.inputs.items()}
+        for name in (*moves, *given):
+            if name not in inputs and system.wiring.find(name):
+                raise InputError(f"mpc-nlp cannot vary {name}, which is no input of its model.")
+        fed = {name: inputs.get(name, ca.SX.sym(name)) for name in (*moves, *given)}
+        move_symbols, loops = column(fed[name] for name in moves), column(model.loop_unknowns.values())
+        movable = column([*model.states.values(), loops, move_symbols])
+
+        outputs = column(
+            fed[name] if name in fed else model.variable(name.removeprefix(prefix)) for name in signals
+        )
+        residuals, rates = column(model.loop_residuals()), model.rates()
+        dynamic, meters = _needed_states(model, rates, ca.vertcat(outputs, residuals), residuals)
+        self.states = [*dynamic, *meters]
+        self.dynamic = len(dynamic)
+        """How many of the states act on a rate. The others only add up."""
+        self.nominals = np.array([model.nominals[name] for name in self.states])
+        self.loop_starts = np.array([model.values[name] for name in model.loop_unknowns])
+        self.given, self.signals = list(given), list(signals)
+        self._sources = _sources(self.states, list(model.states), full.program.state_names)
+
+        data = column([model.time, *(fed[name] for name in given)])
+        states = column(model.states[name] for name in self.states)
+        arguments = [states, loops, move_symbols, data, self.corners.widths]
+        held = [*model.memories.values(), *(inputs[name] for name in inputs if name not in fed)]
+        held += [symbol for name, symbol in model.states.items() if name not in self.states]
+        values = ca.SX(ca.DM([model.values[symbol.name()] for symbol in held]))
+
+        def function(name: str, *results: Any) -> Any:
+            return ca.Function(name, arguments, ca.substitute(list(results), [column(held)], [values]))
+
+        self.equations = function("equations", column(rates[name] for name in self.states), residuals)
+        self.outputs = function("outputs", outputs)
+        self.gaps = function("gaps", column(self.corners.gaps))
+
+    @property
+    def plant_states(self) -> list[str]:
+        """The signals of the plant that `states_from` reads."""
+        return list(dict.fromkeys(self._prefix + name for shares in self._sources for name in shares))
+
+    def states_from(self, plant: Mapping[str, Array]) -> Array:
+        """The model's states, along a new first axis."""
+        return np.array(
+            [
+                sum(share * plant[self._prefix + name] for name, share in shares.items())
+                for shares in self._sources
+            ]
+        )
+
+
+def overlaps(coarse: int, fine: int) -> Array:
+    """Row i holds the share of each of `fine` equal cells in the mean over cell i of `coarse`."""
+    edges, others = np.linspace(0, 1, coarse + 1)[:, None], np.linspace(0, 1, fine + 1)
+    shared = np.minimum(edges[1:], others[1:]) - np.maximum(edges[:-1], others[:-1])
+    return np.asarray(np.maximum(shared, 0.0) * coarse)
+
+
+def _simplified(plant: PredictionModel, member: str, changed: Mapping[str, Any]) -> CompiledModel:
+    system = plant.system
+    settings, prefix, full = system.fmus[member], system.members[member].prefix, system.models[member]
+    given = dotted(settings.parameters) | {
+        name.removeprefix(prefix): value for name, value in system.parameters.items()
+    }
+    structural = {name: value for name, value in given.items() if name not in full.parameters}
+    sources = [settings.source] if isinstance(settings.source, Path) else settings.source or []
+    try:
+        simple = compile_model(full.name, sources, structural | dict(changed), build_in=True)
+    except InputError as error:
+        raise InputError(f"simplify: {error}") from error
+    for name in simple.parameters.keys() & changed.keys():
+        raise InputError(f"simplify: there is no parameter {name!r}.{suggest(name, simple.declared)}")
+    return simple
+
+
+def _slots(simple: CompiledModel, full: CompiledModel, state: bytes, changed: Mapping[str, Any]) -> Array:
+    """The simple model's start values, with the plant's parameters and idle inputs."""
+    of_plant = read_slots(state, full.digest)
+    values = {one.name: of_plant[one.slot] for one in full.program.variables if one.slot is not None}
+    slots = np.array(simple.program.starts)
+    slots[INITIAL_SLOT] = 0
+    for one in simple.program.variables:
+        is_changed = one.name in changed or one.name.rpartition("[")[0] in changed
+        if one.role in ("parameter", "input") and one.slot is not None and not is_changed:
+            slots[one.slot] = values.get(one.name, slots[one.slot])
+    return slots
+
+
+def _needed_states(
+    model: SymbolicModel, rates: Mapping[str, Any], wanted: Any, residuals: Any
+) -> tuple[list[str], list[str]]:
+    """The states behind `wanted`: those that act on a rate or a loop, and those that only add up."""
+
+    def read_by(*expressions: Any) -> set[str]:
+        return {symbol.name() for symbol in ca.symvar(column(expressions))} & model.states.keys()
+
+    needed = read_by(wanted)
+    while not (acting := read_by(residuals, *(rates[name] for name in needed))) <= needed:
+        needed |= acting
+    return [name for name in rates if name in acting], [name for name in rates if name in needed - acting]
+
+
+def _sources(states: Sequence[str], own: Sequence[str], of_plant: Sequence[str]) -> list[dict[str, float]]:
+    """Each state as a weighted sum of the plant's. An array of another length is resampled."""
+
+    def siblings(name: str, among: Sequence[str]) -> list[str]:
+        head, bracket, rest = name.rpartition("[")
+        tail = rest.partition("]")[2]
+        if not bracket or "," in rest:
+            return [name] if name in among else []
+        elements = (f"{head}[{index + 1}]{tail}" for index in range(len(among)))
+        return [element for element in elements if element in among]
+
+    sources = []
+    for name in states:
+        coarse, fine = siblings(name, own), siblings(name, of_plant)
+        if not fine:
+            raise InputError(f"simplify: the model gets a state {name}, which the plant cannot supply.")
+        shares = overlaps(len(coarse), len(fine))[coarse.index(name)]
+        sources.append({source: share for source, share in zip(fine, shares, strict=True) if share > 0})
+    return sources

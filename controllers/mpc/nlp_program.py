@@ -1,0 +1,207 @@
+"""The nonlinear programme of one horizon, set up in do-mpc and solved by IPOPT."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+
+from controllers.mpc.moves import Array
+from controllers.mpc.nlp_corners import column, widths_for
+from controllers.mpc.nlp_model import SmoothModel
+from controllers.mpc.nlp_objective import SmoothObjective
+from cosim.master.objective import Objective
+
+with warnings.catch_warnings():
+    # It announces each optional feature that is not installed.
+    warnings.simplefilter("ignore")
+    import do_mpc
+
+# What it costs to hold a decision a whole range away from its baseline, beside an objective of `size`.
+# It settles the moves that have no effect in the model, which would else end in the middle of their range.
+PULL = 3.0
+# A state is scaled by how far it can travel, but at least by these multiples of its nominal value.
+LEAST_SCALE, LEAST_METER_SCALE = 0.03, 10.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """The numbers of one solve. Arrays have a column for each row, or for each interval."""
+
+    time: Array
+    data: Array
+    states: Array
+    """Under the baseline, as the plant would run. The first column is the present."""
+    travel: Array
+    """How far each state moves under the baseline, or with every decision at one of its bounds."""
+    baseline: Array
+    lower: Array
+    upper: Array
+    tied: NDArray[np.bool_]
+    """True where a move must equal the one before. The first interval has no column."""
+    guard_limits: Array
+
+
+@dataclass(frozen=True)
+class Solution:
+    moves: Array | None
+    """None unless IPOPT converged on finite numbers."""
+    iterations: int
+
+
+class Program:
+    """Implicit Euler over `intervals` steps, which damps the fast states however long a step is.
+
+    do-mpc's states are the scaled departures from the present, its inputs the decisions from 0 to 1 and a
+    slack for each guard, and its algebraic variables the states at a step's end and the loops' unknowns.
+    """
+
+    def __init__(
+        self, model: SmoothModel, objective: Objective, ranges: Array, intervals: int, ipopt: dict[str, Any]
+    ) -> None:
+        self._model, self._intervals = model, intervals
+        self._least, self._span = ranges[:, :1], np.diff(ranges)
+        self._span[self._span == 0] = 1.0
+        self._objective = SmoothObjective(objective, intervals + 1)
+        self._penalties = np.array([guard.penalty for guard in objective.settings.guards.values()])
+        self._loop_scale = np.maximum(np.abs(model.loop_starts), 1.0)
+        self._mpc = mpc = do_mpc.controller.MPC(self._stepping())
+        mpc.settings.n_horizon, mpc.settings.t_step = intervals, 1.0
+        mpc.settings.nlpsol_opts = {
+            "print_time": False,
+            "show_eval_warnings": False,
+            "calc_lam_p": False,
+            **{f"ipopt.{name}": value for name, value in ({"print_level": 0, "sb": "yes"} | ipopt).items()},
+        }
+        mpc.set_objective(ca.DM(0), ca.DM(0))
+        mpc.set_rterm(u=0.0)
+        varying, constant = mpc.get_tvp_template(), mpc.get_p_template(1)
+        mpc.set_tvp_fun(lambda _: varying)
+        mpc.set_p_fun(lambda _: constant)
+        mpc.prepare_nlp()
+        self._add_objective()
+        mpc.create_nlp()
+
+    def solve(self, case: Case, rounding: float, size: float) -> Solution:
+        """The objective is scaled so that its terms' magnitudes add up to `size` under the baseline."""
+        mpc, model = self._mpc, self._model
+        origin = case.states[:, :1]
+        least = np.where(np.arange(len(origin)) < model.dynamic, LEAST_SCALE, LEAST_METER_SCALE)
+        scale = np.fmax(case.travel, least * model.nominals)
+        departures = (case.states - origin) / scale[:, None]
+        baseline = self._fraction(case.baseline)
+        constants = {"origin": origin, "scale": scale, "limits": case.guard_limits}
+        for name, value in (constants | self._tuning(case, rounding, size)).items():
+            if np.size(value):
+                mpc.opt_p_num["_p", 0, name] = value
+        varying = [np.diff(case.time, append=case.time[-1]), case.time, case.data, _to_last_row(baseline)]
+        _fill(mpc.opt_p_num, "_tvp", np.vstack(varying))
+
+        slacks = np.zeros((len(self._penalties), self._intervals))
+        loops = np.tile((model.loop_starts / self._loop_scale)[:, None], self._intervals)
+        _fill(mpc.opt_x_num, "_x", departures)
+        _fill(mpc.opt_x_num, "_z", np.vstack([departures[: model.dynamic, 1:], loops]))
+        _fill(mpc.opt_x_num, "_u", np.vstack([baseline, slacks]))
+        _fill(mpc._lb_opt_x, "_u", np.vstack([self._fraction(case.lower), slacks]))
+        slacks[:, 0] = np.inf
+        _fill(mpc._ub_opt_x, "_u", np.vstack([self._fraction(case.upper), slacks]))
+        if case.tied.size:
+            play = np.where(case.tied, 0.0, np.inf).ravel(order="F")
+            mpc.nlp_cons_lb[-play.size :], mpc.nlp_cons_ub[-play.size :] = -play, play
+
+        mpc.solve()
+        fractions = ca.horzcat(*mpc.opt_x_num["_u", :, 0]).full()[: len(self._span)]
+        # do-mpc hands back a move whatever happened.
+        is_sound = mpc.solver_stats["success"] and np.isfinite(fractions).all()
+        moves = self._least + self._span * fractions if is_sound else None
+        return Solution(moves, mpc.solver_stats.get("iter_count", 0))
+
+    def _fraction(self, moves: Array) -> Array:
+        return (moves - self._least) / self._span
+
+    def _tuning(self, case: Case, rounding: float, size: float) -> dict[str, Any]:
+        """The corners' widths and the objective's weight, from samples along the baseline."""
+        model, objective = self._model, self._objective
+        data = np.vstack([case.time, case.data])
+
+        def sample(function: Any, moves: Array) -> Any:
+            return function(case.states, model.loop_starts, _to_last_row(moves), data, model.corners.sharp())
+
+        gaps = np.hstack(
+            [sample(model.gaps, moves).full() for moves in (case.baseline, case.lower, case.upper)]
+        )
+        arguments = [sample(model.outputs, case.baseline).T, case.time, objective.corners.sharp()]
+        unscaled = float(np.abs(objective.values(*arguments)[0].full()).sum())
+        return {
+            "widths": widths_for(list(gaps), rounding),
+            "objective_widths": widths_for(objective.gaps.call(arguments), rounding),
+            "weight": size / unscaled if unscaled > 1e-9 else 1.0,
+        }
+
+    def _stepping(self) -> Any:
+        model, moves = self._model, len(self._span)
+        stepping = do_mpc.model.Model("discrete", "SX")
+
+        def declare(kind: str, **sizes: int) -> dict[str, Any]:
+            return {name: stepping.set_variable(kind, name, (size, 1)) for name, size in sizes.items()}
+
+        states, dynamic = len(model.states), model.dynamic
+        x = declare("_x", x=states)["x"]
+        u = declare("_u", u=moves + len(self._penalties))["u"]
+        z = declare("_z", z=dynamic + len(model.loop_starts))["z"]
+        now = declare("_tvp", step=1, data=1 + len(model.given), baseline=moves)
+        p = declare(
+            "_p",
+            origin=states,
+            scale=states,
+            widths=len(model.corners.gaps),
+            objective_widths=len(self._objective.corners.gaps),
+            limits=len(self._penalties),
+            weight=1,
+        )
+        ahead = ca.vertcat(z[:dynamic, 0], x[dynamic:, 0])
+        rates, residuals = model.equations(*self._arguments(ahead, z, u, now["data"], p))
+        stepped = x + now["step"] * rates / p["scale"]
+        stepping.set_rhs("x", ca.vertcat(z[:dynamic, 0], stepped[dynamic:, 0]))
+        stepping.set_alg("z", ca.vertcat((stepped - ahead)[:dynamic, 0], residuals))
+        stepping.setup()
+        return stepping
+
+    def _arguments(self, x: Any, z: Any, u: Any, data: Any, p: Any) -> list[Any]:
+        """What the model's functions take, in its own units."""
+        loops = z[self._model.dynamic :, 0] * ca.DM(self._loop_scale)
+        moves = ca.DM(self._least) + ca.DM(self._span) * u[: len(self._span)]
+        return [p["origin"] + p["scale"] * x, loops, moves, data, p["widths"]]
+
+    def _add_objective(self) -> None:
+        """Terms such as shares are no sums over the steps, so they go straight into do-mpc's programme."""
+        mpc, count, last = self._mpc, len(self._span), self._intervals - 1
+        x, p = mpc.opt_x, {name: mpc.opt_p["_p", 0, name] for name in mpc.model.p.keys()}  # noqa: SIM118
+        data, u, z = mpc.opt_p["_tvp", :, "data"], x["_u", :, 0], x["_z", :, 0, 0]
+        signals = [
+            self._model.outputs(*self._arguments(state, z[min(k, last)], u[min(k, last)], data[k], p))
+            for k, state in enumerate(x["_x", :, 0, -1])
+        ]
+        time = column(row[0] for row in data)
+        terms, guards = self._objective.values(ca.horzcat(*signals).T, time, p["objective_widths"])
+        moves, slacks = ca.horzcat(*u)[:count, :], u[0][count:, 0]
+        away = moves - ca.horzcat(*mpc.opt_p["_tvp", :, "baseline"][:-1])
+        mpc.nlp_obj += p["weight"] * (ca.sum1(terms) + ca.dot(ca.DM(self._penalties), slacks))
+        mpc.nlp_obj += PULL * ca.sumsqr(away) / self._intervals
+        # The ties come last, where `solve` finds their bounds.
+        for constraint in (guards - p["limits"] - slacks, ca.vec(moves[:, 1:] - moves[:, :-1])):
+            mpc.nlp_cons.append(constraint)
+            mpc.nlp_cons_lb.append(np.full((constraint.numel(), 1), -np.inf))
+            mpc.nlp_cons_ub.append(np.zeros((constraint.numel(), 1)))
+
+
+def _to_last_row(moves: Array) -> Array:
+    return np.hstack([moves, moves[:, -1:]])
+
+
+def _fill(structure: Any, entry: str, columns: Array) -> None:
+    """Set an entry of one of do-mpc's structures, with a column for each step."""
+    if columns.size:
+        structure.master[structure.f[entry]] = columns.ravel(order="F")
