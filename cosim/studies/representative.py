@@ -21,6 +21,8 @@ from cosim.studies.run import Progress, run
 
 METRICS = ("sqeuclidean", "euclidean", "cityblock")
 MAX_DAYS = 3660
+FACTORS = (0.1, 10.0)
+"""Beyond these the chosen days have missed what a KPI counts, and a factor would only magnify noise."""
 _NOISE = 1e-6
 
 
@@ -29,7 +31,7 @@ class RepresentativeDays:
     days: pd.DataFrame
     """By the date of each medoid: its `weight` in days, and its features."""
     factors: "pd.Series[float]" = field(repr=False)
-    """By KPI, the reference's true year over its weighted days. NaN where that is no positive number."""
+    """By KPI, the reference's true year over its weighted days. NaN where that is outside `FACTORS`."""
     estimates: Mapping[str, pd.DataFrame] = field(repr=False)
     """By controller, the reference first: `weighted` and `corrected` KPIs. With a true year also `true`,
     `weighted_error` and `corrected_error`, as shares of its size."""
@@ -105,7 +107,7 @@ def representative_days(
         return total
 
     sums = {name: weighted(name) for name in names}
-    factors = _ratio(year.kpis[additive], sums[reference]).where(lambda ratio: ratio > 0)
+    factors = _ratio(year.kpis[additive], sums[reference]).where(lambda ratio: ratio.between(*FACTORS))
     estimates = {}
     for name, total in sums.items():
         true = year if name == reference else known.get(name or "")

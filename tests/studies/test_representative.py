@@ -51,6 +51,7 @@ objective.terms.use = "3 * change(E)"
 energy = "change(E)"
 aged = "integral(age) / 86400"
 peak = "highest(load)"
+rare = "integral(0.001 + (load > 8))"
 """
 
 
@@ -81,6 +82,7 @@ def test_a_day_of_each_kind_gives_the_exact_sum(scenario, metric):
 def test_the_reference_s_factor_corrects_another_controller(scenario):
     found = study(scenario, "double", clusters=1, metric="cityblock", check=True)
     assert found.factors["energy"] == pytest.approx(3)  # the median day has 1, the mean day 3
+    assert np.isnan(found.factors["rare"])
     row = found.estimates["double"].loc["energy"]
     assert row.tolist() == pytest.approx([20, 60, 60, -2 / 3, 0])
 
