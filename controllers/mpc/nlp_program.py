@@ -80,7 +80,10 @@ class Program:
         varying, constant = mpc.get_tvp_template(), mpc.get_p_template(1)
         mpc.set_tvp_fun(lambda _: varying)
         mpc.set_p_fun(lambda _: constant)
-        mpc.prepare_nlp()
+        with warnings.catch_warnings():
+            # do-mpc calls numpy on CasADi's matrices, which CasADi 3.8 remarks on.
+            warnings.simplefilter("ignore", FutureWarning)
+            mpc.prepare_nlp()
         self._add_objective()
         mpc.create_nlp()
 

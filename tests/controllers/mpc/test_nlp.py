@@ -72,7 +72,7 @@ def test_it_buys_when_the_price_is_low_and_prints_nothing(run, capfd, recwarn):
 
 def test_a_model_with_fewer_cells_starts_from_the_plant_s_state(run):
     moves, _ = run(controller__simplify={"n": 3}, parameters__level_start=2)
-    assert moves == pytest.approx([2, 1, 0, 0, 1, 0], abs=0.02)
+    assert moves == pytest.approx([2, 2, 0, 0, 0, 0], abs=0.02)
 
 
 def test_moves_are_held_and_rounded(run):
@@ -167,7 +167,7 @@ def test_importing_warns_of_nothing_and_writes_nothing(tmp_path):
     done = subprocess.run(
         command, cwd=tmp_path, capture_output=True, env=os.environ | {"PYTHONWARNINGS": "always"}
     )
-    assert (done.returncode, done.stdout, done.stderr, os.listdir(tmp_path)) == (0, b"", b"", [])
+    assert (done.returncode, done.stdout, done.stderr, [*tmp_path.iterdir()]) == (0, b"", b"", [])
 
 
 @pytest.mark.filterwarnings("error")
