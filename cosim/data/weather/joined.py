@@ -1,6 +1,8 @@
 """A run's weather, from a test reference year or from files joined in time and by column."""
 
-from functools import cached_property
+from copy import deepcopy
+from functools import cached_property, lru_cache
+from pathlib import Path
 
 from cosim.data.curve import Curve, overlay
 from cosim.data.gaps import Source, around, complete
@@ -23,7 +25,8 @@ class Weather:
         self._settings, self._notes = settings, notes
         self._reference_year = reference_year_file(settings.region)
         self._entries = settings.entries() or [WeatherFile(file=self._reference_year)]
-        self._tables = [_read(entry) for entry in self._entries]
+        own = [_read(entry) for entry in settings.entries()]
+        self._tables = own or [deepcopy(_read_reference_year(self._reference_year))]
         self._files = [
             settle_clock(table, self._site_for(table), timeline.timezone) for table in self._tables
         ]
@@ -103,6 +106,12 @@ class Weather:
             f"({site.latitude:.1f} N, {site.longitude:.1f} E); set `latitude` and `longitude` in [weather]"
         )
         return site
+
+
+@lru_cache(maxsize=15)
+def _read_reference_year(file: Path) -> Table:
+    """Parsing it takes longer than simulating a day, and a study asks for it in every case."""
+    return _read(WeatherFile(file=file))
 
 
 def _read(entry: WeatherFile) -> Table:

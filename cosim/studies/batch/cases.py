@@ -79,13 +79,13 @@ def run_cases(
     luggage = Luggage()
     jobs, refused = _jobs(batch, cases, layers_of_changes(None, changes), luggage, placement)
     show = progress or (lambda label, done, total: None)
-    show("cases", 0, 0)
+    show("cases", 0, len(cases))
     outcomes = _outcomes(batch, jobs, luggage, placement, journal, resume and not whole)
     yield from refused
     with closing(outcomes):
         for done, outcome in enumerate(outcomes, start=len(refused) + 1):
-            show("cases", done, len(cases))
             yield outcome
+            show("cases", done, len(cases))
 
 
 def kpi_frame(cases: Iterable[str], outcomes: Iterable[Outcome]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Jobs on a Dask cluster, whose machines share no files with this one."""
 
+import asyncio
 import shutil
 import tempfile
 import uuid
@@ -105,8 +106,8 @@ class _Sweeper(distributed.SchedulerPlugin):  # type: ignore[misc]
     def __init__(self, name: str, client: str) -> None:
         self.name, self.client = name, client
 
-    async def remove_client(self, scheduler: Any, client: str) -> None:
+    def remove_client(self, scheduler: Any, client: str) -> None:
         if client == self.client:
             scheduler.remove_plugin(self.name)
             if self.name in scheduler.worker_plugins:
-                await scheduler.unregister_worker_plugin(None, self.name)
+                self.clearing = asyncio.create_task(scheduler.unregister_worker_plugin(None, self.name))

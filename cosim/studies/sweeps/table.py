@@ -23,6 +23,8 @@ MAX_COLUMNS = 1000
 _PADDING = " \t\n\u00a0\u200b\ufeff\x1a"
 _TRUTH = {"wahr": True, "falsch": False}
 _FRACTION = re.compile(r"[-+]?\d*(?P<mark>[.,])\d+(?:[eE][-+]?\d+)?(?: +\S+)?")
+_DOTTED_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})")
+_SPACED_THOUSANDS = re.compile(r"-?\d{1,3}(?:\s\d{3})+")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?: +\S+)?")
 
 
@@ -46,7 +48,7 @@ def read_cases(path: Path) -> dict[str, Case]:
     for line, cells in rows[1:]:
         try:
             if any(cell and not "".join(headings[at : at + 1]) for at, cell in enumerate(cells)):
-                raise InputError("a cell has no heading. Put quotes round a cell that holds the separator.")
+                raise InputError("a cell has no heading. Start with the row of keys, and quote separators.")
             pairs = zip(headings, cells, strict=False)
             records.append(
                 {
@@ -133,6 +135,10 @@ def _value(key: str, cell: str, decimal: str) -> Any:
                 "thousands mark, or with one more decimal."
             )
         cell = re.sub(r"^([-+]?)\.", r"\g<1>0.", cell.replace(match["mark"], ".", 1))
+    if day := _DOTTED_DATE.fullmatch(cell):
+        cell = f"{day[3]}-{day[2]:0>2}-{day[1]:0>2}"
+    if _SPACED_THOUSANDS.fullmatch(cell):
+        cell = "".join(cell.split())
     if cell.lower() in _TRUTH:
         return _TRUTH[cell.lower()]
     # TOML would drop what follows a #.
