@@ -11,7 +11,17 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli import calibration, fuzzy, models, representative, scenarios, serving, simulate, sizing, sweeping
+from cosim.cli import (
+    calibration,
+    fuzzy,
+    models,
+    representative,
+    scenarios,
+    serving,
+    simulate,
+    sizing,
+    sweeping,
+)
 from cosim.errors import CosimError, InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -91,6 +101,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _prepare_process() -> None:
+    if sys.getfilesystemencoding() == "ascii" and sys.executable:
+        # Python could not name a file with an umlaut, and only a new start changes that.
+        utf8 = {"PYTHONIOENCODING": "ascii", **os.environ, "PYTHONUTF8": "1"}
+        os.execve(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]], utf8)
     # A scheduler's request to stop should keep the results so far, as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Our matrices are small, and idle BLAS threads would compete with the kernel's.

@@ -115,7 +115,14 @@ def _absolute(text: str, folder: Path) -> str:
     try:
         path = folder / Path(text).expanduser()
         as_from_windows = folder / text.replace("\\", "/")
-        return str((as_from_windows if not path.exists() and as_from_windows.exists() else path).resolve())
+        found = str((as_from_windows if not path.exists() and as_from_windows.exists() else path).resolve())
+        found.encode()  # The resolved scenario will have to hold it.
+        return found
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"Cannot use the path {error.object[-200:]!a}: Python cannot read its name as UTF-8. "
+            "Rename it, or set PYTHONUTF8=1."
+        ) from error
     except (OSError, RuntimeError) as error:
         raise InputError(
             f"Cannot use the path {text[:200]!r}: {getattr(error, 'strerror', error)}."

@@ -134,6 +134,23 @@ def test_sys_exit_in_a_users_code_is_a_failure_with_its_line(bucket, line, error
         cosim.run(bucket, out="out")
 
 
+def test_the_command_takes_umlauts_in_paths_in_an_ascii_locale(bucket):
+    folder = Path("Mein Häus")
+    folder.mkdir()
+    Path("parts.py").rename(folder / "größe.py")
+    text = Path(bucket).read_text().replace("parts.py", "größe.py")
+    (folder / "wärme.toml").write_text(text, encoding="utf-8")
+    command = [sys.executable, "-m", "cosim", "run", "wärme.toml", "--out", "Läufe"]
+    subprocess.run(command, cwd=folder, env=os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0"}, check=True)
+    assert cosim.run(folder / "Läufe").kpis["energy"] == 55
+
+
+@pytest.mark.skipif(os.name == "nt", reason="names are Unicode there")
+def test_a_path_that_is_no_utf_8_is_refused_before_the_run(bucket):
+    with pytest.raises(InputError, match="Rename it"):
+        cosim.run(bucket, set={"blocks.bucket.use": os.fsdecode(b"H\xe4us/parts.py:Bucket")})
+
+
 def test_a_failure_in_a_calendar_names_its_local_time(bucket, monkeypatch):
     monkeypatch.setenv("TROUBLE", "error@3")
     time = {"time.step": 3600, "time.timezone": "Europe/Berlin"}
