@@ -5,7 +5,8 @@ import math
 import os
 import platform
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,12 @@ class _Job(ctypes.Structure):
 
 def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since threads do not survive a fork. A search makes many short calls."""
+    return ThreadPoolExecutor(_usable_cores(), thread_name_prefix="cosim-kernel")
 
 
 class Kernel:
@@ -144,8 +151,11 @@ class Kernel:
             if not self._library.kernel_rollout(job, cuts[i], cuts[i + 1]):
                 raise MemoryError("the rollout kernel could not allocate its workspace")
 
-        with ThreadPoolExecutor(workers) as pool:
-            others = [pool.submit(run_share, i) for i in range(1, workers)]
+        others = [_pool(os.getpid()).submit(run_share, i) for i in range(1, workers)]
+        try:
             run_share(0)
-            for share in others:
-                share.result()
+        finally:
+            # The threads write into the caller's arrays, so they must end first, even after Ctrl-C.
+            wait(others)
+        for share in others:
+            share.result()
