@@ -22,7 +22,7 @@ _GLOBAL_STATE = threading.Lock()
 
 
 def particle_swarm(space: Space, points: Array, costs: Array, rng: np.random.Generator) -> Search:
-    backend = _pyswarms_backend()
+    backend = pyswarms_backend()
     swarm = backend.Swarm(
         position=points,
         velocity=np.zeros_like(points),
@@ -32,7 +32,7 @@ def particle_swarm(space: Space, points: Array, costs: Array, rng: np.random.Gen
     )
     while True:
         swarm.best_pos = swarm.pbest_pos[swarm.pbest_cost.argmin()]
-        with _global_random_numbers_from(rng):
+        with global_random_numbers_from(rng):
             swarm.velocity = backend.compute_velocity(swarm, None, lambda velocity, *_, **__: velocity)
         position = backend.compute_position(swarm, (0.0, 1.0), lambda at, bounds: np.clip(at, *bounds))
         mutated = rng.random(len(points)) < MUTATED_SHARE
@@ -43,7 +43,7 @@ def particle_swarm(space: Space, points: Array, costs: Array, rng: np.random.Gen
 
 
 @functools.cache
-def _pyswarms_backend() -> Any:
+def pyswarms_backend() -> Any:
     """Unless LOG_CFG names a configuration, the import writes report.log and replaces the log handlers."""
     with _GLOBAL_STATE:
         before = os.environ.get("LOG_CFG")
@@ -59,7 +59,7 @@ def _pyswarms_backend() -> Any:
 
 
 @contextmanager
-def _global_random_numbers_from(rng: np.random.Generator) -> Iterator[None]:
+def global_random_numbers_from(rng: np.random.Generator) -> Iterator[None]:
     """pyswarms draws from numpy's global generator, which belongs to the user."""
     shared: Any = np.random
     with _GLOBAL_STATE:

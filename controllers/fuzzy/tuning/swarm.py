@@ -6,7 +6,7 @@ import numpy as np
 
 from controllers.fuzzy.tuning.settings import TuningSettings
 from controllers.fuzzy.variables import Array
-from controllers.optimizers.swarm import _global_random_numbers_from, _pyswarms_backend
+from controllers.optimizers.swarm import global_random_numbers_from, pyswarms_backend
 
 
 def fly(
@@ -20,7 +20,7 @@ def fly(
 
     One particle of each swarm begins at `start`. `repair` is applied to the positions after every move.
     """
-    backend = _pyswarms_backend()
+    backend = pyswarms_backend()
     shape = (settings.particles, len(start))
     swarms = []
     for _ in range(settings.repeats):
@@ -45,7 +45,7 @@ def fly(
             np.array([swarm.pbest_cost.min() for swarm in swarms]),
         )
         for swarm in swarms:
-            with _global_random_numbers_from(rng):
+            with global_random_numbers_from(rng):
                 swarm.velocity = backend.compute_velocity(
                     swarm,
                     (-settings.speed_limit, settings.speed_limit),
