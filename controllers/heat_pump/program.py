@@ -117,8 +117,9 @@ def _fuel_cell(program: LinearProgram, outlook: Outlook, weight: Callable[[str],
     _switched(program, "fuel_cell", "running", values["fuelCell.minLoad"] * most, most)
     program.add("start", upper=1, cost=weight("fuel_cell_wear") * values["cost_start"])
     program.require({"running": _growth(steps), "start": -1}, upper=_at_first(outlook.was_running, steps))
-    used = np.tri(steps) * outlook.step / HOUR / values["fuelCell.eta_nominal"]
-    program.require({"fuel_cell": used}, upper=outlook.hydrogen / KWH)
+    program.add("hydrogen_used", upper=outlook.hydrogen / KWH)
+    burnt = outlook.step / HOUR / values["fuelCell.eta_nominal"]
+    program.require({"hydrogen_used": _growth(steps), "fuel_cell": -burnt}, 0, 0)
 
 
 def _hot_water(program: LinearProgram, outlook: Outlook, weight: Callable[[str], float]) -> None:

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 # On programs this small, presolve, restarts and most heuristics cost more than they save.
-_OPTIONS: dict[str, bool | int | str] = {
+_OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "presolve": "off",
     "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_heuristic_effort": 0.0,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
