@@ -46,8 +46,8 @@ GRIDS = {
     ],
     "game": [game_options(*values) for values in product((1, 4, 16), (10, 20, 40), (0, 50, 200))],
     "ecms": [
-        {"factor_empty": empty, "factor_full": full, "start_cost": start}
-        for empty, full, start in product((4, 16, 64), (0.3, 0.45, 0.6), (0, 1000, 4000))
+        {"factor_empty": empty, "battery_cost": battery, "start_cost": start}
+        for empty, battery, start in product((4, 8, 16), (25, 75, 200), (1000, 4000, 12000))
     ],
 }
 VARIANTS = {

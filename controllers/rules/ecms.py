@@ -8,6 +8,7 @@ from cosim.errors import InputError
 from cosim.formulas import Array
 
 _LOADS = 181
+_HIGH_LOAD = 0.800001
 # Watts of hydrogen for a watt that the battery cannot give: more than any stack's marginal consumption.
 _UNSERVED = 100.0
 
@@ -16,40 +17,48 @@ class Ecms:
     """Each step minimises the hydrogen used, plus the battery's power times a factor, by lower heating value.
 
     The factor falls geometrically from `factor_empty` at the battery's lowest charge to `factor_full` at its
-    highest. `start_cost`, in W of hydrogen, keeps a stack from switching at every crossing of its threshold.
+    highest. Wear counts in W of hydrogen too: `start_cost` for a stack that is off, `high_load_cost` for the
+    fuel cell above 80 %, and `battery_cost` for each kW squared of the battery.
     """
 
-    def __init__(self, factor_empty: float = 4.0, factor_full: float = 0.5, start_cost: float = 0.0) -> None:
-        if not 0 < factor_full <= factor_empty or start_cost < 0:
-            raise InputError("ECMS needs 0 < factor_full <= factor_empty, and a start_cost of at least 0.")
-        self.factor_empty, self.factor_full, self.start_cost = factor_empty, factor_full, start_cost
+    def __init__(
+        self,
+        factor_empty: float = 4.0,
+        factor_full: float = 0.5,
+        start_cost: float = 0.0,
+        high_load_cost: float = 0.0,
+        battery_cost: float = 0.0,
+    ) -> None:
+        if not 0 < factor_full <= factor_empty or min(start_cost, high_load_cost, battery_cost) < 0:
+            raise InputError("ECMS needs 0 < factor_full <= factor_empty, and costs of at least 0.")
+        self.factor_empty, self.factor_full = factor_empty, factor_full
+        self.start_cost, self.high_load_cost, self.battery_cost = start_cost, high_load_cost, battery_cost
         self.running = ""
 
     def step(self, seen: Mapping[str, float]) -> dict[str, float]:
-        options = [(float(self._battery_cost(seen, np.zeros(1))[0]), "", 0.0)]
-        for command, curve in (
-            ("fuel_cell_load", fuel_cell_curve),
-            ("electrolyser_load", electrolyser_curve),
-        ):
-            loads, power, hydrogen = curve(seen)
+        options = [(float(self._battery_equivalent(seen, np.zeros(1))[0]), "", 0.0)]
+        stacks = {"fuel_cell_load": _fuel_cell_curve(seen), "electrolyser_load": _electrolyser_curve(seen)}
+        for command, (loads, power, hydrogen) in stacks.items():
+            wear = self.start_cost * (command != self.running)
+            cost = hydrogen + self._battery_equivalent(seen, power) + wear
+            if command == "fuel_cell_load":
+                cost += self.high_load_cost * (loads > _HIGH_LOAD)
             if len(loads):
-                cost = (
-                    hydrogen + self._battery_cost(seen, power) + self.start_cost * (command != self.running)
-                )
                 options.append((float(cost.min()), command, float(loads[cost.argmin()])))
         _, self.running, load = min(options)
-        return {name: load * (name == self.running) for name in ("fuel_cell_load", "electrolyser_load")}
+        return {command: load * (command == self.running) for command in stacks}
 
-    def _battery_cost(self, seen: Mapping[str, float], stack_power: Array) -> Array:
+    def _battery_equivalent(self, seen: Mapping[str, float], stack_power: Array) -> Array:
         low, high = seen["battery.soc_min"], seen["battery.soc_max"]
         filled = (seen["charge"] - low) / (high - low)
         factor = self.factor_empty * (self.factor_full / self.factor_empty) ** filled
         left = seen["P_demand"] - stack_power
         battery = np.clip(left, -seen["P_charge_max"], seen["P_discharge_max"])
-        return np.asarray(factor * battery + _UNSERVED * np.maximum(left - battery, 0))
+        wear = self.battery_cost * (battery / 1000) ** 2
+        return np.asarray(factor * battery + wear + _UNSERVED * np.maximum(left - battery, 0))
 
 
-def fuel_cell_curve(seen: Mapping[str, float]) -> tuple[Array, Array, Array]:
+def _fuel_cell_curve(seen: Mapping[str, float]) -> tuple[Array, Array, Array]:
     """The loads that it may run at now, with the power given and the hydrogen used at each."""
     nominal, idle, curvature = (seen[f"fuelCell.{name}"] for name in ("P_nominal", "idle", "curvature"))
     loads = _loads(seen["fuelCell.minLoad"], seen["P_fuel_cell_max"] / nominal)
@@ -57,7 +66,7 @@ def fuel_cell_curve(seen: Mapping[str, float]) -> tuple[Array, Array, Array]:
     return loads, nominal * loads, nominal * used
 
 
-def electrolyser_curve(seen: Mapping[str, float]) -> tuple[Array, Array, Array]:
+def _electrolyser_curve(seen: Mapping[str, float]) -> tuple[Array, Array, Array]:
     """The same, so both powers are negative."""
     nominal, idle, curvature = (seen[f"electrolyser.{name}"] for name in ("P_nominal", "idle", "curvature"))
     loads = _loads(seen["electrolyser.minLoad"], seen["P_electrolyser_max"] / nominal)
