@@ -2,7 +2,7 @@
 
     python tools/benchmarks/sweep.py
 
-Each figure is a whole `cosim sweep` command, with the start of its processes and its report. The cases are the
+Each row is a whole `cosim sweep` command, with the start of its processes and its report. The cases are the
 combi house with stores of different sizes. Memory is the peak resident set, sampled five times a second.
 """
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cosim.data.curve import Floats
 from cosim.data.tables import numbers
-from cosim.data.tables.grid import Grid, is_comment, split
+from cosim.data.tables.grid import Grid, split
 from cosim.errors import InputError, suggest
 from cosim.files import read_text
 
@@ -26,10 +26,15 @@ _ANSWERS = dict.fromkeys(("1", "yes", "true", "ja", "wahr"), True) | dict.fromke
 def read_buildings(path: Path) -> pd.DataFrame:
     """A row for each building, by its id or else its row in the file. Other columns are ignored."""
     grid = split(path, read_text(path, MAX_BYTES))
-    first = next((index for index in range(len(grid)) if not is_comment(grid.line(index))), len(grid))
+    top = [
+        [re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in grid.row(n)]
+        for n in range(min(len(grid), 50))
+    ]
+    # Titles and comments may stand above the headings.
+    first = max(range(len(top)), key=lambda n: len({"type", *ENERGIES, *_CONNECTIONS}.intersection(top[n])))
     if first >= len(grid) - 1:
         raise InputError(f"{path} needs a line of headings and at least one building.")
-    headings = [cell.lower() for cell in grid.row(first)]
+    headings = top[first]
     grid = grid.take(np.arange(first + 1, len(grid)))
     for name in ("type", *ENERGIES, *_CONNECTIONS, *_OPTIONAL):
         if headings.count(name) > 1:
@@ -50,6 +55,7 @@ def read_buildings(path: Path) -> pd.DataFrame:
         raise InputError(f"{path} has {types:,} types of building; the limit is {MAX_TYPES}.")
     for name in (*ENERGIES, "flats"):
         table[name] = _numbers(grid, headings.index(name), name) if name in headings else 1.0
+        table = table.fillna({"flats": 1.0})
         _refuse(grid, ~table[name].between(0, 1e9), f"{name} must be a number from 0 to 1e9")
     for name in _CONNECTIONS:
         answers = text(name).str.lower().map(_ANSWERS)
@@ -80,7 +86,9 @@ def classify(buildings: pd.DataFrame) -> pd.DataFrame:
 
 
 def _numbers(grid: Grid, position: int, name: str) -> Floats:
-    cells = grid.column(position)
+    cells, unit = numbers.bare_numbers(grid.column(position))
+    if unit not in (None, "kWh"):
+        raise InputError(f"{grid.path}: the cells of {name} are in {unit}. Give energies in kWh.")
     try:
         mark = numbers.proven_mark(cells)
         for index, cell in enumerate(cells.to_pylist() if mark is None else ()):

@@ -53,8 +53,8 @@ def test_a_bad_row_is_named(tmp_path, row, message):
 
 
 def test_a_misspelt_column_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"no column 'gas_grid'\. Did you mean 'gas grid'"):
-        read_buildings(write(tmp_path, "a,h,1,1,1,1,0,0", headings=HEADINGS.replace("gas_grid", "gas grid")))
+    with pytest.raises(InputError, match=r"no column 'gas_grid'\. Did you mean 'gas_grit'"):
+        read_buildings(write(tmp_path, "a,h,1,1,1,1,0,0", headings=HEADINGS.replace("gas_grid", "Gas grit")))
 
 
 def test_representatives_add_up_to_all_buildings_where_these_differ_only_in_scale(tmp_path):
