@@ -53,7 +53,17 @@ class _Log(threading.local):
 
 
 LOG = _Log()
-_FMI2_LOGGER = fmi2.fmi2CallbackLoggerTYPE(lambda _, name, status, category, text: LOG.add(status, text))
+
+
+def _log_fmi2(environment: int | None, name: bytes, status: int, category: bytes, text: bytes) -> None:
+    """FMPy sends this the messages of the user's own instances too. Those are printed, as without us."""
+    if environment:  # ours have one, though some FMUs pass their own address in its place
+        LOG.add(status, text)
+    else:
+        fmi2.printLogMessage(environment, name, status, category, text or b"")
+
+
+_FMI2_LOGGER = fmi2.fmi2CallbackLoggerTYPE(_log_fmi2)
 
 
 def log_fmi3(_: object, status: int, category: bytes, text: bytes) -> None:
@@ -65,6 +75,7 @@ def fmi2_callbacks() -> Any:
 
     callbacks = fmi2.fmi2CallbackFunctions(
         logger=_FMI2_LOGGER,
+        componentEnvironment=id(LOG),
         allocateMemory=ctypes.cast(fmpy.calloc, fmi2.fmi2CallbackAllocateMemoryTYPE),
         freeMemory=ctypes.cast(fmpy.free, fmi2.fmi2CallbackFreeMemoryTYPE),
     )
