@@ -14,6 +14,7 @@ from cosim.files import read_text
 # A script's sys.exit() would otherwise end the command without its results, and perhaps with status 0.
 USER_FAULTS = (Exception, SystemExit)
 _SOURCE_LIMIT_BYTES = 10_000_000
+_added_folders: list[str] = []
 
 
 def split_class_path(use: Path | str) -> tuple[Path, str]:
@@ -32,8 +33,7 @@ def load_class(use: Path | str) -> type:
         spec = importlib.util.spec_from_file_location(module_name, file.absolute())
         assert spec is not None
         sys.modules[module_name] = module = importlib.util.module_from_spec(spec)
-        if (folder := str(file.absolute().parent)) not in sys.path:
-            sys.path.append(folder)  # so that it can import the modules beside it, as a script can
+        _prefer_modules_in(file.absolute().parent)
         try:
             exec(compile(source, file.absolute(), "exec"), vars(module))
         except USER_FAULTS as error:
@@ -43,6 +43,24 @@ def load_class(use: Path | str) -> type:
     if name not in classes:
         raise InputError(f"{file} has no class {name}.{suggest(name, classes)}")
     return classes[name]
+
+
+def own_import_path() -> list[str]:
+    """sys.path without the folders of users' classes."""
+    return [folder for folder in sys.path if folder not in _added_folders]
+
+
+def _prefer_modules_in(folder: Path) -> None:
+    """A file imports the modules beside it, as a script does, and not namesakes beside an earlier file."""
+    own = own_import_path()
+    earlier = [Path(each) for each in _added_folders if Path(each) != folder]
+    for name, module in list(sys.modules.items()) if earlier else ():
+        top, origin = name.partition(".")[0], Path(getattr(module, "__dict__", {}).get("__file__") or "")
+        for place in (f"{top}.py", top):
+            if any(origin.is_relative_to(other / place) for other in earlier) and (folder / place).exists():
+                del sys.modules[name]
+    _added_folders[:] = [str(each) for each in (folder, *earlier) if str(each) not in own]
+    sys.path[:] = [*own, *_added_folders]
 
 
 def describe_error(error: BaseException) -> str:

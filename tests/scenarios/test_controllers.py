@@ -1,6 +1,7 @@
 import pytest
 
 from cosim import InputError, load_scenario
+from cosim.master.user_code import load_class
 from cosim.scenarios.controllers import find_controller
 
 OWN = """
@@ -65,3 +66,12 @@ def test_options_lie_above_those_of_the_preset(build):
 def test_a_mistake_is_named(build, name, options, message):
     with pytest.raises(InputError, match=message):
         build(name, **options)
+
+
+def test_each_file_imports_the_module_beside_it_and_not_a_namesake(tmp_path):
+    for offset in (1, 2):
+        (folder := tmp_path / str(offset)).mkdir()
+        (folder / "own.py").write_text(OWN)
+        (folder / "own_helper.py").write_text(f"OFFSET = {offset}")
+    classes = [load_class(f"{tmp_path / name / 'own.py'}:Constant") for name in "121"]
+    assert [each(0).step({})["u"] for each in classes] == [1, 2, 1]

@@ -14,6 +14,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from itertools import islice
 
+from cosim.master.user_code import own_import_path
 from cosim.studies.batch.jobs import Batch, Job, Outcome
 
 ATTEMPTS = 3
@@ -89,7 +90,7 @@ class _Process:
             [sys.executable, "-P", "-m", "cosim.studies.batch.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=threads | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=threads | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(own_import_path())},
             start_new_session=True,  # Ctrl-C is for the parent to handle
         )
 
