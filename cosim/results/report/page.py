@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import timedelta
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ from cosim.results.kpis import kpi_table, label_and_unit, number
 from cosim.results.report import charts
 from cosim.results.report.boxes import weekly_boxes
 from cosim.results.report.curves import operating_points
+from cosim.results.report.frame import fill
 from cosim.results.result import Comparison, Result
 from cosim.scenarios import Scenario
 
@@ -35,12 +35,11 @@ def span(scenario: Scenario) -> str:
 
 
 def _page(results: Mapping[str, Result], drawn: dict[str, Any], is_comparison: bool) -> str:
-    from plotly.offline import get_plotlyjs
-
     first = next(iter(results.values()))
     drawn |= {"time": charts.time_axis(first), "curves": operating_points(results)}
     drawn["weeks"] = weekly_boxes(results)
-    page: str = _template().render(
+    return fill(
+        Path(__file__).with_name("report.html"),
         results=results,
         first=first,
         is_comparison=is_comparison,
@@ -49,9 +48,7 @@ def _page(results: Mapping[str, Result], drawn: dict[str, Any], is_comparison: b
         terms=_objective_terms(results),
         notes=list(dict.fromkeys(note for result in results.values() for note in result.info["notes"])),
         charts=drawn,
-        plotly=get_plotlyjs(),
     )
-    return page
 
 
 def _objective_terms(results: Mapping[str, Result]) -> list[dict[str, Any]]:
@@ -64,12 +61,3 @@ def _objective_terms(results: Mapping[str, Result]) -> list[dict[str, Any]]:
         cells = [(number(value, [largest]), 100 * value / largest) for value in values]
         rows.append({"label": label_and_unit(name)[0], "cells": cells})
     return rows
-
-
-@cache
-def _template() -> Any:
-    import jinja2
-
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return environment.get_template("report.html")

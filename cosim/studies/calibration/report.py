@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import cosim.results.report
 from cosim.data.curve import Floats
 from cosim.data.timeline import DAY, HOUR
+from cosim.results.report.frame import fill
 from cosim.studies.calibration import tables
 from cosim.studies.calibration.experiment import Experiment
 from cosim.studies.calibration.result import Validation
@@ -19,18 +19,14 @@ _MOST_POINTS = 6000  # in a chart
 
 
 def report(result: Validation, study: Study, experiments: Sequence[Experiment]) -> str:
-    import jinja2
-    from plotly.offline import get_plotlyjs
-
-    loader = jinja2.FileSystemLoader([Path(__file__).parent, Path(cosim.results.report.__file__).parent])
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     charts = [
         _chart(result, name, group)
         for name in result.units
         for steady in (False, True)
         if (group := [e for e in experiments if e.settings.steady == steady and name in e.settings.outputs])
     ]
-    return environment.get_template("study.html").render(
+    return fill(
+        Path(__file__).with_name("study.html"),
         result=result,
         study=study,
         model=study.model.model or Path(study.model.file or "").name,
@@ -40,7 +36,6 @@ def report(result: Validation, study: Study, experiments: Sequence[Experiment]) 
         parameters=tables.parameters(result),
         verdicts=list(tables.verdicts(result)),
         charts=charts,
-        plotly=get_plotlyjs(),
     )
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.results import report
 from cosim.results.kpis import label_and_unit, number
+from cosim.results.report.frame import fill
 from cosim.results.report.page import span
 from cosim.scenarios import Scenario
 
@@ -69,17 +69,12 @@ def render(
     sections: Sequence[Section],
     notes: Sequence[str],
 ) -> str:
-    import jinja2
-    from plotly.offline import get_plotlyjs
-
-    loader = jinja2.FileSystemLoader([Path(__file__).parent, Path(report.__file__).parent])
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return environment.get_template("page.html").render(
+    return fill(
+        Path(__file__).with_name("page.html"),
         title=title,
         scenario=scenario,
         span=span(scenario),
         cards=[(*label_and_unit(key), number(value)) for key, value in cards.items()],
         sections=sections,
         notes=notes,
-        plotly=get_plotlyjs(),
     )

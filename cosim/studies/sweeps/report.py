@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.results import report
 from cosim.results.kpis import COUNTERS, label_and_unit, number
+from cosim.results.report.frame import fill
 from cosim.studies.sweeps.result import Sweep
 
 _MOST_POINTS = 5000
@@ -19,9 +19,6 @@ _QUANTILES = (0, 0.05, 0.5, 0.95, 1)
 
 
 def sweep_report(sweep: Sweep) -> str:
-    import jinja2
-    from plotly.offline import get_plotlyjs
-
     kpis, summary = sweep.kpis, sweep.summary
     headline = headline_kpis(sweep)
     order = [*headline, *(key for key in kpis if key not in headline)]
@@ -33,9 +30,8 @@ def sweep_report(sweep: Sweep) -> str:
         "kpis": [{"key": key, "label": _label(key), "values": _plain(drawn[key])} for key in order],
     }
     errors = summary["error"][summary["error"] != ""]
-    loader = jinja2.FileSystemLoader([Path(__file__).parent, Path(report.__file__).parent])
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return environment.get_template("sweep.html").render(
+    return fill(
+        Path(__file__).with_name("sweep.html"),
         sweep=sweep,
         succeeded=len(kpis),
         charts=charts,
@@ -46,7 +42,6 @@ def sweep_report(sweep: Sweep) -> str:
         ],
         headings=[*sweep.keys, *map(_label, headline)],
         rows=shown_rows(sweep, headline, _MOST_ROWS),
-        plotly=get_plotlyjs(),
     )
 
 
