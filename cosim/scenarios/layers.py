@@ -1,5 +1,6 @@
 """Laying tables over each other: built-in, chosen options, the user's files, the command line."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -80,6 +81,7 @@ def flatten(layers: Sequence[Layer]) -> Table:
         removals = table.pop("remove", [])
         for key in removals if isinstance(removals, list) else [removals]:
             merged = _without(merged, parse_key(str(key)), f"{layer.source}: cannot remove {key!r}.")
+        _keep_the_calendar(merged, table, layer.source)
         merged = _lay_over(merged, table)
     # The choices are applied now. What remains of the options refuses any other choice.
     merged["options"] = {name: {_spelling(value): {}} for name, value in merged.get("plant", {}).items()}
@@ -105,6 +107,17 @@ def _lay_over(below: Table, above: Table) -> Table:
             if _both_hold_tables(below[section], above[section], name):
                 merged[section][name] = merge(below[section][name], above[section][name])
     return merged
+
+
+def _keep_the_calendar(below: Table, above: Table, source: str) -> None:
+    """A year, 20221201 or a spreadsheet's day number would otherwise pass as seconds."""
+    if _both_hold_tables(below, above, "time") and "stop" not in above["time"]:
+        old, new = (str(table["time"].get("start")) for table in (below, above))
+        if re.match(r"\d{4}-", old) and re.fullmatch(r"[\d.]+", new):
+            raise InputError(
+                f"{source}: time.start is {new[:40]}, and the scenario runs on a calendar. "
+                "Write a date such as 2022-12-01. For seconds, give time.stop too."
+            )
 
 
 def _displace(below: Table, above: Table, rivals: Mapping[str, tuple[str, ...]]) -> Any:

@@ -102,6 +102,13 @@ def test_a_controllers_options_do_not_pass_to_another(base):
     assert load_scenario(base, "b", set={"controller.limit": 1}).controller.model_extra == {"limit": 1}
 
 
+@pytest.mark.parametrize("start", [2022, "20221201", 44916.0])
+def test_a_number_does_not_pass_for_a_date(base, start):
+    with pytest.raises(InputError, match="Write a date"):
+        load_scenario(base, start=start)
+    assert load_scenario(base, set={"time.start": start, "time.stop": float(start) + 900}).time.days is None
+
+
 def test_days_and_stop_displace_each_other(derived):
     file = derived("[time]\nstop = 2022-01-12")
     assert load_scenario(file).time.clock().steps == 2 * 96
