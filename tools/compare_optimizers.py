@@ -3,7 +3,7 @@
 python tools/compare_optimizers.py [--days 7] [--seeds 5] [--evaluations 6144] [--reference-factor 10]
 
 A gain is the fall of the objective below that of the status quo at 500 W. It is given as a share of the best
-gain that any optimiser reaches with the reference budget. The defaults take about half an hour on two cores.
+gain that any optimiser reaches with the reference budget. The defaults take a quarter of an hour on two cores.
 """
 
 import argparse
@@ -13,20 +13,15 @@ import pandas as pd
 
 import cosim
 
-CONTROLLERS = ("mpc-pso", "mpc-ga", "mpc-gps", "mpc-cma-es")
-WEEKS = ("2022-01-10", "2022-04-10", "2022-07-10")
+CONTROLLERS = ["mpc-pso", "mpc-ga", "mpc-gps", "mpc-cma-es"]
+WEEKS = ["2022-01-10", "2022-04-10", "2022-07-10"]
 
 
-def objective(controller: str, start: str, days: int, seed: int = 0, evaluations: int | None = None) -> float:
-    changes = {"controller.evaluations": evaluations} if evaluations else {}
-    kpis = cosim.run("combi-house", controller, start=start, days=days, seed=seed, set=changes).kpis
-    print(
-        start,
-        controller,
-        f"seed {seed}, {evaluations or 0} evaluations: {kpis.objective:.1f}",
-        file=sys.stderr,
-    )
-    return float(kpis.objective)
+def objectives(given: argparse.Namespace, vary: dict[str, list[object]]) -> pd.DataFrame:
+    table = cosim.sweep("combi-house", {"time.start": given.start, **vary}, days=given.days).summary
+    if table["error"].any():
+        sys.exit(table["error"].max())
+    return table.rename(columns={"time.start": "week", "controller.name": "controller"}).astype({"week": str})
 
 
 def main() -> None:
@@ -35,19 +30,23 @@ def main() -> None:
     for option, default in (("days", 7), ("seeds", 5), ("evaluations", 6144), ("reference-factor", 10)):
         parser.add_argument(f"--{option}", type=int, default=default)
     given = parser.parse_args()
-    rows = []
-    for start in given.start:
-        baseline = objective("status-quo-500w", start, given.days)
-        large = given.evaluations * given.reference_factor
-        reference = min(objective(name, start, given.days, evaluations=large) for name in CONTROLLERS)
-        print(f"From {start}: 500 W baseline {baseline:.0f}, reference {reference:.0f}", flush=True)
-        for name in CONTROLLERS:
-            for seed in range(given.seeds):
-                reached = objective(name, start, given.days, seed, given.evaluations)
-                rows.append((name, start, 100 * (baseline - reached) / (baseline - reference)))
-    shares = pd.DataFrame(rows, columns=["controller", "start", "share"])
-    table = shares.groupby(["controller", "start"], sort=False).share.agg(["mean", "min", "max"])
-    print("\nPer cent of the reference gain", table.round(1).to_string(), sep="\n")
+
+    def searched(evaluations: int, seeds: int) -> pd.DataFrame:
+        vary = {"controller": CONTROLLERS, "controller.evaluations": [evaluations], "seed": [*range(seeds)]}
+        return objectives(given, vary)
+
+    baselines = objectives(given, {"controller": ["status-quo", "status-quo-500w"]})
+    runs = searched(given.evaluations, given.seeds)
+    large = searched(given.evaluations * given.reference_factor, 1)
+    for title, table in (("Baselines", baselines), ("Mean", runs), ("With the reference budget", large)):
+        print(title, table.pivot_table("objective", "controller", "week").round(), sep="\n", end="\n\n")
+    baseline = runs["week"].map(
+        baselines.query("controller == 'status-quo-500w'").set_index("week").objective
+    )
+    reference = runs["week"].map(large.groupby("week").objective.min())
+    runs["share"] = 100 * (baseline - runs.objective) / (baseline - reference)
+    table = runs.groupby(["controller", "week"]).share.agg(["mean", "min", "max"])
+    print("Per cent of the reference gain", table.round(1).to_string(), sep="\n")
 
 
 if __name__ == "__main__":
