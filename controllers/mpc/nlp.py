@@ -135,8 +135,7 @@ class NlpMpc(RecedingHorizon):
         return Case(
             time=problem.time[rows],
             data=np.reshape(data, (len(data), len(rows))),
-            states=states[:, rows, 0],
-            travel=np.fmax.reduce(np.ptp(states, axis=1), axis=1),
+            states=np.moveaxis(states[:, rows], 2, 0),
             baseline=np.clip(baseline, lower, upper),
             lower=lower,
             upper=upper,

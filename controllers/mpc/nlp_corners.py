@@ -1,6 +1,6 @@
 """min, max and abs with rounded corners, on which Newton's method does not jump back and forth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import casadi as ca
@@ -16,8 +16,8 @@ class Corners:
 
     def __init__(self, can_move: Callable[[Any], bool] = lambda gap: not gap.is_constant()) -> None:
         self._can_move = can_move
-        self.gaps: list[Any] = []
-        """The difference of each corner's two sides."""
+        self.sides: list[Any] = []
+        """The two sides of each corner, in turn."""
         self._widths: list[Any] = []
 
     @property
@@ -30,20 +30,23 @@ class Corners:
         if not self._can_move(gap):
             return ca.fmax(a, b)
         width = ca.SX.sym("width")
-        self.gaps.append(gap)
+        self.sides += [side + ca.SX.zeros(gap.shape) for side in (a, b)]
         self._widths.append(width)
         square = (gap / width) ** 2
         rounded = (a + b) / 2 + width * (3 + square * (6 - square)) / 16
         return ca.if_else(square < 1, rounded, ca.fmax(a, b))
 
     def sharp(self) -> Array:
-        return np.full(len(self.gaps), _NARROWEST)
+        return np.full(len(self._widths), _NARROWEST)
 
 
-def widths_for(gaps: list[Any], rounding: float) -> Array:
-    """A share of how much each gap varies over its samples."""
-    spreads = np.nan_to_num([np.std(np.array(gap)) for gap in gaps], nan=0.0, posinf=0.0)
-    return np.maximum(rounding * spreads, _NARROWEST)
+def widths_for(sides: Sequence[Any], rounding: float) -> Array:
+    """A share of how much each gap varies over its samples, as far as that does not swamp the result."""
+    widths = []
+    for a, b in zip(map(np.array, sides[::2]), map(np.array, sides[1::2]), strict=True):
+        harmless = max(np.abs(a - b).min(), rounding * np.abs(np.maximum(a, b)).max())
+        widths.append(min(rounding * np.std(a - b), harmless))
+    return np.maximum(np.nan_to_num(widths, nan=0.0, posinf=0.0), _NARROWEST)
 
 
 def column(expressions: Any) -> Any:

@@ -79,7 +79,7 @@ class SmoothModel:
 
         self.equations = function("equations", column(rates[name] for name in self.states), residuals)
         self.outputs = function("outputs", outputs)
-        self.gaps = function("gaps", column(self.corners.gaps))
+        self.sides = function("sides", column(self.corners.sides))
 
     @property
     def plant_states(self) -> list[str]:

@@ -34,7 +34,7 @@ class SmoothObjective:
         guards = column(value(guard.formula) for guard in settings.guards.values())
         arguments = [signals, time, self.corners.widths]
         self.values = ca.Function("values", arguments, [terms, guards])
-        self.gaps = ca.Function("gaps", arguments, self.corners.gaps)
+        self.sides = ca.Function("sides", arguments, self.corners.sides)
 
 
 def _arithmetic(time: Any, corners: Corners) -> dict[str, Callable[..., Any]]:

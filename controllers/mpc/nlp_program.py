@@ -21,7 +21,7 @@ with warnings.catch_warnings():
 
 # What it costs to hold a decision a whole range away from its baseline, beside an objective of `size`.
 # It settles the moves that have no effect in the model, which would else end in the middle of their range.
-PULL = 3.0
+PULL = 1.0
 # A state is scaled by how far it can travel, but at least by these multiples of its nominal value.
 LEAST_SCALE, LEAST_METER_SCALE = 0.03, 10.0
 
@@ -33,9 +33,7 @@ class Case:
     time: Array
     data: Array
     states: Array
-    """Under the baseline, as the plant would run. The first column is the present."""
-    travel: Array
-    """How far each state moves under the baseline, or with every decision at one of its bounds."""
+    """As the plant would run under `baseline`, `lower` and `upper`, along the first axis."""
     baseline: Array
     lower: Array
     upper: Array
@@ -90,10 +88,10 @@ class Program:
     def solve(self, case: Case, rounding: float, size: float) -> Solution:
         """The objective is scaled so that its terms' magnitudes add up to `size` under the baseline."""
         mpc, model = self._mpc, self._model
-        origin = case.states[:, :1]
+        origin, travel = case.states[0, :, :1], np.fmax.reduce(np.ptp(case.states, axis=2))
         least = np.where(np.arange(len(origin)) < model.dynamic, LEAST_SCALE, LEAST_METER_SCALE)
-        scale = np.fmax(case.travel, least * model.nominals)
-        departures = (case.states - origin) / scale[:, None]
+        scale = np.fmax(travel, least * model.nominals)
+        departures = (case.states[0] - origin) / scale[:, None]
         baseline = self._fraction(case.baseline)
         constants = {"origin": origin, "scale": scale, "limits": case.guard_limits}
         for name, value in (constants | self._tuning(case, rounding, size)).items():
@@ -125,21 +123,20 @@ class Program:
         return (moves - self._least) / self._span
 
     def _tuning(self, case: Case, rounding: float, size: float) -> dict[str, Any]:
-        """The corners' widths and the objective's weight, from samples along the baseline."""
+        """The corners' widths and the objective's weight, from samples along the three runs."""
         model, objective = self._model, self._objective
         data = np.vstack([case.time, case.data])
 
-        def sample(function: Any, moves: Array) -> Any:
-            return function(case.states, model.loop_starts, _to_last_row(moves), data, model.corners.sharp())
-
-        gaps = np.hstack(
-            [sample(model.gaps, moves).full() for moves in (case.baseline, case.lower, case.upper)]
-        )
-        arguments = [sample(model.outputs, case.baseline).T, case.time, objective.corners.sharp()]
+        samples = [
+            (states, model.loop_starts, _to_last_row(moves), data, model.corners.sharp())
+            for states, moves in zip(case.states, (case.baseline, case.lower, case.upper), strict=True)
+        ]
+        sides = np.hstack([model.sides(*sample).full() for sample in samples])
+        arguments = [model.outputs(*samples[0]).T, case.time, objective.corners.sharp()]
         unscaled = float(np.abs(objective.values(*arguments)[0].full()).sum())
         return {
-            "widths": widths_for(list(gaps), rounding),
-            "objective_widths": widths_for(objective.gaps.call(arguments), rounding),
+            "widths": widths_for(list(sides), rounding),
+            "objective_widths": widths_for(objective.sides.call(arguments), rounding),
             "weight": size / unscaled if unscaled > 1e-9 else 1.0,
         }
 
@@ -159,8 +156,8 @@ class Program:
             "_p",
             origin=states,
             scale=states,
-            widths=len(model.corners.gaps),
-            objective_widths=len(self._objective.corners.gaps),
+            widths=model.corners.widths.numel(),
+            objective_widths=self._objective.corners.widths.numel(),
             limits=len(self._penalties),
             weight=1,
         )

@@ -23,7 +23,6 @@ from cosim.errors import InputError
 
 if TYPE_CHECKING:
     from cosim.compiler.kernel import Kernel
-    from cosim.compiler.symbolic import SymbolicModel
 
 
 @dataclass(frozen=True)
@@ -65,12 +64,6 @@ class CompiledModel:
         from cosim.compiler.kernel import Kernel
 
         return Kernel(self.program, self.digest, self.folder, outputs, lanes, feedback)
-
-    def symbolic(self, state: bytes) -> SymbolicModel:
-        """The equations in CasADi, with the parameters of a serialised FMU state."""
-        from cosim.compiler.symbolic import SymbolicModel
-
-        return SymbolicModel(self.program, read_slots(state, self.digest))
 
     def transfer(self, state_from: bytes, state_to: bytes) -> bytes:
         """The first serialised state, with the parameters of the second."""

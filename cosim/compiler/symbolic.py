@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.compiler import program as p
-from cosim.compiler.tape import Tape
+from cosim.compiler.tape import MASKS, Tape
 from cosim.errors import InputError, suggest
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -90,7 +90,18 @@ class SymbolicModel:
                     self._slots[operands[0]] = self._build([live])[0]
                 built[node] = self._slots[operands[0]]
             else:
-                built[node] = (self._operations.get(operation) or getattr(ca, operation))(
-                    *(built[each] for each in operands)
-                )
+                built[node] = self._apply(operation, operands)
         return [built[node] for node in nodes]
+
+    def _apply(self, operation: str, operands: Sequence[int]) -> Any:
+        nodes, built = self._tape.nodes, self._expressions
+        values = [built[each] for each in operands]
+        if operation == "select" and "fmax" in self._operations:
+            # On the tape, min and max are choices between the two sides of a comparison.
+            comparison, *sides = nodes[operands[0]]
+            if comparison in ("lt", "le") and set(sides) == set(operands[1:]):
+                return self._operations["fmin" if sides[0] == operands[1] else "fmax"](*values[1:])
+        if operation in MASKS:
+            # A rounded abs would move the place where pieces meet, and so tear a smooth function.
+            values = [ca.fabs(built[nodes[n][1]]) if nodes[n][0] == "fabs" else built[n] for n in operands]
+        return (self._operations.get(operation) or getattr(ca, operation))(*values)

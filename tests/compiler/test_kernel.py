@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from cosim.compiler.state import read_slots
+from cosim.compiler.symbolic import SymbolicModel
 from cosim.errors import InputError
 
 DEMANDS = np.linspace(0, 18, 13)[None, :]
@@ -75,8 +77,26 @@ def test_a_state_moves_to_other_parameters(compiled, run):
 
 
 def test_the_symbolic_model_has_the_same_equations(compiled, run):
-    model = compiled("Stiff").symbolic(run("Stiff", {"slide": 2}).saved())
+    stiff = compiled("Stiff")
+    model = SymbolicModel(stiff.program, read_slots(run("Stiff", {"slide": 2}).saved(), stiff.digest))
     rates = ca.Function(
         "rates", [*model.states.values(), *model.inputs.values()], list(model.rates().values())
     )
     assert [float(rate) for rate in rates(1, 1e-4, 0.5, 1, -1, 7)] == approx([7.46, -0.76, 0.3, 0, 2])
+
+
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [
+        ("3*y*max(x, 0)", 3 * 2 * 0.5),
+        ("min(0, x)^2 + y*min(x + 1, 1)", 0.25 + 2 * 0.5),
+        ("y*abs(x)", 2 * 0.5),
+        # Where pieces meet must not move, or a smooth function would jump.
+        ("noEvent(if abs(x) < 0.25 then 7 else y)", 7),
+    ],
+)
+def test_a_caller_can_round_every_corner(from_text, rate, expected):
+    program = from_text(f"model M Real x, y; equation der(x) = {rate}; der(y) = 1; end M;").program
+    model = SymbolicModel(program, np.array(program.starts), lambda a, b: (a + b + ca.hypot(a - b, 1)) / 2)
+    at_corner = ca.Function("rate", [model.states["x"], model.states["y"]], [model.rates()["x"]])(0, 2)
+    assert float(at_corner) == pytest.approx(expected)

@@ -14,6 +14,8 @@ from scipy.linalg import expm
 
 from cosim.compiler.elimination import plan_elimination
 from cosim.compiler.front.sorting import match
+from cosim.compiler.state import read_slots
+from cosim.compiler.symbolic import SymbolicModel
 
 # The Modelica text, and the same in Python.
 FORMS = [
@@ -106,7 +108,7 @@ def test_the_jacobian_agrees_with_central_differences(from_text, run):
         f"der(u) = 0; der(w) = 0; der(x) = 0; z + sin(z) = u*w + x; {rates[1]} end M;"
     )
     program, plant = model.program, run(model)
-    symbolic = model.symbolic(plant.saved())
+    symbolic = SymbolicModel(model.program, read_slots(plant.saved(), model.digest))
     symbols = {**symbolic.states, **symbolic.loop_unknowns}
     slopes = ca.Function(
         "slopes", [*symbols.values()], symbolic._build([node for _, _, node in program.jacobian])

@@ -61,12 +61,13 @@ def _diagonal(entries: Value) -> Value:
 
 
 # As choices, min and max have cheap derivatives.
+# Not as choices: CasADi would move factors into them, and mpc-nlp could no longer find and round the corner.
 def _smaller(first: Scalar, second: Scalar) -> Scalar:
-    return v.select(folded(first < second), first, second)
+    return folded(ca.fmin(first, second))
 
 
 def _larger(first: Scalar, second: Scalar) -> Scalar:
-    return v.select(folded(second < first), first, second)
+    return folded(ca.fmax(first, second))
 
 
 def _range(start: Scalar, step: Scalar, stop: Scalar) -> Value:

@@ -11,7 +11,7 @@ EXAMPLE = Path(__file__).parents[3] / "examples/two_layers/scenario.toml"
 
 @pytest.fixture(scope="module")
 def runs():
-    return {name: cosim.run("office", name, days=2) for name in ("rules", "game", "ecms")}
+    return {name: cosim.run("office", name, days=2) for name in ("rules", "game", "ecms", "mpc-nlp")}
 
 
 def commanded(fuel_cell, electrolyser):
@@ -44,6 +44,12 @@ def test_narrow_pressure_limits_are_reached_and_kept(name):
     limits = {"parameters.p_low": 14e5, "parameters.p_high": 17e5, "parameters.tank.UA": 0}
     pressure = cosim.run("office", name, days=1, set=limits).series["tank.p"]
     assert 14e5 <= pressure.min() < 14.5e5 and 16.5e5 < pressure.max() <= 17e5
+
+
+def test_the_mpc_converges_and_beats_the_rules(runs):
+    kpis = runs["mpc-nlp"].kpis
+    assert kpis["failed_solves"] == 0 and kpis["objective"] < runs["rules"].kpis["objective"]
+    assert kpis["energy_balance_error"] < 1e-3 and kpis["hydrogen_balance_error"] < 1e-3
 
 
 def test_a_fill_to_a_pressure_ratio_of_1_3_gives_335_1_kelvin():
