@@ -3,7 +3,7 @@
 python tools/compare_optimizers.py [--days 7] [--seeds 5] [--evaluations 6144] [--reference-factor 10]
 
 A gain is the fall of the objective below that of the status quo at 500 W. It is given as a share of the best
-gain that any optimiser reaches with the reference budget. The defaults take a quarter of an hour on two cores.
+gain that any optimiser reaches with the reference budget. The defaults take 15 minutes on two cores.
 """
 
 import argparse

@@ -19,7 +19,7 @@ MAX_HORIZON_STEPS = 288
 
 class MilpOptions(Settings):
     horizon: float = Field(default=DAY, gt=0, le=2 * DAY, description="seconds that a plan covers")
-    exact: float = Field(default=2 * HOUR, gt=0, le=2 * DAY, description="seconds of it with whole switches")
+    exact: float = Field(default=4 * HOUR, gt=0, le=2 * DAY, description="seconds of it with whole switches")
     gap: float = Field(default=0.02, ge=0, description="EUR by which a plan may miss the optimum")
     nodes: int = Field(default=500, ge=1, le=10**9, description="branch-and-bound nodes for each plan")
     model_parameters: dict[str, float | str] = Field(
