@@ -1,6 +1,8 @@
-"""The examples that show how to bring your own controller, model and FMUs."""
+"""The examples, held against what they set out to show."""
 
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -39,3 +41,13 @@ def test_own_fmus_follow_the_normal_modes_also_after_a_trip_through_ssp(tmp_path
 
     assert main(["export", "scenario.toml", "-o", "masses.ssp"]) == 0
     assert cosim.run("masses.ssp").series["right.x"].tolist() == result.series["right.x"].tolist()
+
+
+def test_the_thesis_study_prints_its_tables_from_runs_that_it_keeps(tmp_path):
+    options = "--days 1 --buildings sonnenhaus --sofc with --set controller.evaluations=768"
+    command = [sys.executable, EXAMPLES / "thesis_study/study.py", "--out", tmp_path, *options.split()]
+    printed = subprocess.run(command, capture_output=True, check=True, text=True).stdout
+    [row] = [line for line in printed.splitlines() if "`objective`" in line]
+    full, least, planned = (float(cell.replace(",", "")) for cell in row.split("|")[2].split("/"))
+    assert planned < min(full, least)
+    assert "(-67%)" in printed and len(list(tmp_path.glob("*/report.html"))) == 3
