@@ -1,5 +1,7 @@
 """The `cosim` command. Each command is a thin call of a public function; list a new one in `_application`."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -109,6 +111,9 @@ def _prepare_process() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Our matrices are small, and idle BLAS threads would compete with the kernel's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes many objects and little garbage. Searching it, also at exit, costs a second.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

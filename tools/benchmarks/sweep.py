@@ -19,7 +19,7 @@ import psutil
 
 from cosim.results.formats import read_record
 
-LONG_CASES, LONG_DAYS = 24, 120
+LONG_CASES, LONG_DAYS = 48, 365
 
 
 @dataclass
