@@ -46,7 +46,7 @@ def widths_for(sides: Sequence[Any], rounding: float) -> Array:
     for a, b in zip(map(np.array, sides[::2]), map(np.array, sides[1::2]), strict=True):
         harmless = max(np.abs(a - b).min(), rounding * np.abs(np.maximum(a, b)).max())
         widths.append(min(rounding * np.std(a - b), harmless))
-    return np.maximum(np.nan_to_num(widths, nan=0.0, posinf=0.0), _NARROWEST)
+    return np.asarray(np.maximum(np.nan_to_num(widths, nan=0.0, posinf=0.0), _NARROWEST))
 
 
 def column(expressions: Any) -> Any:

@@ -20,7 +20,7 @@ _ROUNDING = 1e-6
 
 def evaluate(wear: WearSettings, series: pd.DataFrame, clock: Clock) -> dict[str, float]:
     rows = _Rows(series, clock.seconds(len(series)))
-    values = {}
+    values: dict[str, float] = {}
     if wear.fuel_cell:
         values |= _prefixed("fuel_cell", _fuel_cell(wear.fuel_cell, rows))
     if wear.electrolyser:

@@ -81,8 +81,8 @@ def representative_days(
     names = list(dict.fromkeys([reference, *controllers]))
     formulas = {name: _feature(name, plain) for name in features}
     known = dict(years or {})
-    for name in known.keys() - set(names):
-        raise InputError(f"`years` holds {name!r}, which is not compared.{suggest(name, controllers)}")
+    for stray in known.keys() - set(names):
+        raise InputError(f"`years` holds {stray!r}, which is not compared.{suggest(stray, controllers)}")
     for name in names:
         if not _covers(known.get(name or ""), load(name, first, count)):
             raise InputError(f"The year given for {name} is no complete run of {count} days from {first}.")
@@ -91,7 +91,7 @@ def representative_days(
     recorded = {f"kpis.feature_{index}": formula.text for index, formula in enumerate(formulas.values())}
     year = known.get(reference or "") or run(load(reference, first, count, recorded), progress=progress)
     daily = _daily_kpis(year, plain)
-    additive = [kpi for kpi in daily if _adds_up(daily[kpi], year.kpis.get(kpi, np.nan))]
+    additive = [kpi for kpi in daily.columns if _adds_up(daily[kpi], year.kpis.get(kpi, np.nan))]
     if not additive:
         raise InputError("No KPI adds up over days. Add one such as change(E) or integral(P) to [kpis].")
     points = _by_day(year, formulas) if formulas else daily[additive]
@@ -122,13 +122,13 @@ def medoids(points: pd.DataFrame, clusters: int, metric: str) -> "pd.Series[int]
     import kmedoids
     from scipy.spatial.distance import pdist, squareform
 
-    for name in points.columns[~np.isfinite(points).all()]:
+    for name in points.columns[~np.isfinite(points.to_numpy()).all(axis=0)]:
         raise InputError(f"The feature {name} is not a finite number on every day.")
     spread = points.std(ddof=0)
     # A solver's noise on a constant must not be blown up into a feature.
     varies = spread > _NOISE * np.maximum(points.abs().max(), 1.0)
     scaled = (points / spread).loc[:, varies].to_numpy()
-    distances = squareform(pdist(scaled, metric)) if varies.any() else np.zeros((len(points),) * 2)  # type: ignore[call-overload]
+    distances = squareform(pdist(scaled, metric)) if varies.any() else np.zeros((len(points),) * 2)
     chosen = np.unique(kmedoids.pam(distances, clusters, init="build").medoids).astype(int)
     sizes = np.bincount(distances[:, chosen].argmin(axis=1), minlength=len(chosen))
     return pd.Series(sizes, points.index[chosen], name="weight")[sizes > 0]

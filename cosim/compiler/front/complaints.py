@@ -46,8 +46,8 @@ def explain(complaint: str, model: str, files: list[SourceFile], folder: Path) -
     )[:500]
     reason = reason.partition(" (balance =")[0]
     if unknown := re.search(r"unresolved \w+ reference: '([\w.]+)'", reason):
-        words = {word for file in files for word in re.findall(r"[A-Za-z_]\w*", file.code)}
-        reason += "." + suggest(last := unknown[1].rpartition(".")[2], words - {last}).partition(" Choose")[0]
+        known = {word for file in files for word in re.findall(r"[A-Za-z_]\w*", file.code)}
+        reason += "." + suggest(last := unknown[1].rpartition(".")[2], known - {last}).partition(" Choose")[0]
     if not re.search(r"\.mo:\d+", reason):
         for name in re.findall(r"['`]([\w.]+)['`]", reason.partition(" Did you")[0]):
             if 0 < len(places := [place for file in files if (place := file.find(name))]) <= 3:

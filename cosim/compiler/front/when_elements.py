@@ -22,7 +22,7 @@ def disguise(file: SourceFile) -> str:
     raw = file.text.encode()
     edits = []
     for clause in _CLAUSE.finditer(file.code):
-        assigned = {}
+        assigned: dict[str, None] = {}
         for found in _STATEMENT.finditer(file.code, *clause.span()):
             target, value, marker = (
                 (found[1], found[2], _ASSIGN) if found[1] else (found[3], found[4], _REINIT)

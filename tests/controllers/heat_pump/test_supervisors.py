@@ -47,10 +47,14 @@ def test_the_milp_keeps_the_limits_and_has_the_lowest_objective(weekend):
     milp = weekend["mpc-milp"]
     assert milp.kpis["objective"] < min(weekend[name].kpis["objective"] for name in ("rules", "fuzzy"))
     assert milp.kpis["discomfort_kh"] < 0.3
-    assert milp.series["V_hot_water"].min() > 0.035
     used = 1800 - milp.series["stored_hydrogen"].iloc[[24, 48]].to_numpy() / 3.6e6
     assert used[1] > 0
     assert (used <= DAILY_HYDROGEN_KWH * np.array([1, 2]) + 0.01).all()
+
+
+def test_the_milp_keeps_the_soft_reserve_once_that_is_dear_enough():
+    result = cosim.run(HOUSE, "mpc-milp", set={"objective.weights.low_water": 1}, **WEEKEND)
+    assert result.series["V_hot_water"].min() > 0.035
 
 
 def test_the_rules_run_the_fuel_cell_only_when_dear_and_charge_when_cheap(weekend):

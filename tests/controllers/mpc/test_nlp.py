@@ -77,7 +77,8 @@ def test_a_model_with_fewer_cells_starts_from_the_plant_s_state(run):
 
 def test_moves_are_held_and_rounded(run):
     moves, _ = run(decisions__buy={"every": 2, "values": [0, 1, 2]})
-    assert moves == [2, 2, 0, 0, 1, 1]
+    # The last two blocks have the same price, 3 + 4 and 2 + 5, so there are two optima.
+    assert moves in ([2, 2, 0, 0, 1, 1], [2, 2, 1, 1, 0, 0])
 
 
 def test_a_guard_binds_the_solution(run):
