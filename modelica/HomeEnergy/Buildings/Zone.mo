@@ -52,7 +52,7 @@ model Zone "A house as one zone with two heat capacities"
   SI.HeatFlowRate Q_flow_massLoss "Loss by walls, roof and ground";
   SI.Energy E "Heat stored above 20 degC";
 protected
-  final parameter SI.ThermalConductance H_change = 1.2*1005*V/3600 "Of one air change per hour";
+  final parameter Real H_change(unit="W.h/K") = 1.2*1005*V/3600 "Conductance of one air change per hour";
   final parameter SI.ThermalConductance H_air =
     U_window*sum(A_window) + H_change*(ventilation*(1 - recovery) + infiltration);
   final parameter SI.ThermalConductance H_loft =
