@@ -42,6 +42,8 @@ class _Solver(CVodeSolver):  # type: ignore[misc]
             relativeTolerance=tolerance,
             maxNumSteps=_SOLVER_STEP_LIMIT,
         )
+        # Late in a year a first step can vanish beside the time. CVode recovers, but would say so each time.
+        libraries.sundials_cvode["CVodeSetMaxHnilWarns"](ctypes.c_void_p(self.cvode_mem), -1)
 
     def f(self, t: float, y: Any, ydot: Any, user_data: Any) -> int:
         derivatives = NV_DATA_S(ydot)

@@ -8,7 +8,7 @@ DEFAULT_TIMEOUT = 60.0
 
 
 def choose_interface(fmu: Fmu, wanted: InterfaceName | None) -> InterfaceName:
-    """The interface asked for, or else co-simulation if the FMU has it."""
+    """The interface asked for, or else co-simulation if the FMU has it and is not OpenModelica's."""
     if not fmu.interfaces:
         raise InputError(f"{fmu.path} offers neither co-simulation nor model exchange. Export it with one.")
     offered = next(iter(fmu.interfaces))
@@ -18,6 +18,9 @@ def choose_interface(fmu: Fmu, wanted: InterfaceName | None) -> InterfaceName:
         is_input_clock = variable.type == "Clock" and variable.causality == "input"
         if is_input_clock and variable.intervalVariability != "triggered":
             raise InputError(f"{fmu.path} needs its clock {variable.name} ticked, which is not supported.")
+    # OpenModelica's co-simulation sees an event only at a step's end, and by default takes one Euler step.
+    if "model-exchange" in fmu.interfaces and "OpenModelica" in (fmu.details.generationTool or ""):
+        return wanted or "model-exchange"
     return wanted or offered
 
 
