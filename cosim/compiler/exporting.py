@@ -50,12 +50,10 @@ def export(
     return target
 
 
-def export_all(
-    folder: str | Path, fmi: int = 2, compiler: str = "builtin", platforms: Sequence[str] = ()
-) -> list[Path]:
+def export_all(folder: str | Path, fmi: int = 2, platforms: Sequence[str] = ()) -> list[Path]:
     """Export every component and plant of the library into `folder`."""
     return [
-        export(model, Path(folder, f"{model}.fmu"), None, fmi, compiler, platforms)
+        export(model, Path(folder, f"{model}.fmu"), fmi=fmi, platforms=platforms)
         for model in library_models()
     ]
 

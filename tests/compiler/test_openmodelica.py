@@ -1,8 +1,9 @@
-import shutil
+"""The calls to OMPython, against its signatures. test_real_omc.py has the tests that need omc."""
+
+import os
 from pathlib import Path
 from unittest.mock import create_autospec
 
-import fmpy
 import OMPython
 import pytest
 
@@ -17,7 +18,10 @@ def omc(monkeypatch, tmp_path):
     (built := tmp_path / "built.fmu").write_bytes(b"from omc")
     system.return_value.convertMo2Fmu.return_value = built
     monkeypatch.setattr(OMPython, "ModelicaSystemOMC", system)
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / ("omc.exe" if os.name == "nt" else "omc")).touch(mode=0o755)
     monkeypatch.setenv("OPENMODELICAHOME", str(tmp_path))
+    monkeypatch.setattr(os, "geteuid", lambda: 1000, raising=False)
     return system.return_value
 
 
@@ -53,8 +57,22 @@ def test_without_omc_it_says_how_to_get_it(models, tmp_path, monkeypatch):
         export("Stiff", tmp_path / "a.fmu", models / "Stiff.mo", compiler="openmodelica")
 
 
-@pytest.mark.skipif(shutil.which("omc") is None, reason="needs OpenModelica")
-def test_with_the_real_omc(models, tmp_path):
-    path = export("Room", tmp_path / "a.fmu", models / "Room.mo", compiler="openmodelica")
-    result = fmpy.simulate_fmu(str(path), stop_time=7200, fmi_type="ModelExchange", relative_tolerance=1e-8)
-    assert result["T"][-1] == pytest.approx(10 / 2.718281828, rel=1e-4)
+def test_a_home_without_omc_is_named(models, tmp_path, monkeypatch):
+    monkeypatch.setenv("OPENMODELICAHOME", str(tmp_path))
+    with pytest.raises(InputError, match="omc was not found in OPENMODELICAHOME"):
+        export("Stiff", tmp_path / "a.fmu", models / "Stiff.mo", compiler="openmodelica")
+
+
+def test_root_is_refused_before_omc_is_waited_for(omc, models, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "geteuid", lambda: 0, raising=False)
+    with pytest.raises(InputError, match="as an ordinary user"):
+        export("Stiff", tmp_path / "a.fmu", models / "Stiff.mo", compiler="openmodelica")
+    OMPython.ModelicaSystemOMC.assert_not_called()
+
+
+def test_the_built_in_part_stands_in_for_a_missing_standard_library(omc, tmp_path):
+    omc.sendExpression.return_value = False
+    loaded = []
+    omc.model.side_effect = lambda libraries, **_: loaded.extend(Path(each).parent.name for each in libraries)
+    export("HomeEnergy.X", tmp_path / "a.fmu", compiler="openmodelica")
+    assert loaded == ["Modelica", "HomeEnergy"]

@@ -1,0 +1,133 @@
+"""OpenModelica itself: as a compiler for users, and as a second opinion on ours and on the library."""
+
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import cosim
+from cosim.compiler import library_models
+from cosim.compiler.openmodelica import write_standard_subset
+from cosim.compiler.sources import collect, library_folder
+from tests.fmi.foreign import run
+
+HOME = os.environ.get("OPENMODELICAHOME")
+OMC = shutil.which("omc", path=HOME and Path(HOME, "bin"))
+pytestmark = pytest.mark.skipif(OMC is None, reason="needs OpenModelica")
+
+OUT_OF_REACH = 77
+# omc serves ordinary users only, so root turns into nobody. Python's own files may be closed to nobody.
+EXPORT = f"""
+import encodings.unicode_escape, json, os, sys
+import OMPython, rtctools_standard_library
+from cosim import export
+from cosim.compiler.sources import library_folder
+
+needed = [{OMC!r}, library_folder(), rtctools_standard_library.__file__, os.getcwd()]
+if hasattr(os, "geteuid") and os.geteuid() == 0:
+    os.setgroups([])
+    os.setgid(65534)
+    os.setuid(65534)
+if not all(os.access(path, os.R_OK) for path in needed):
+    sys.exit({OUT_OF_REACH})
+export(output="a.fmu", compiler="openmodelica", **json.loads(sys.argv[1]))
+"""
+
+BEYOND_THE_SUBSET = """
+model M
+  function halvings
+    input Real x;
+    output Integer n = 0;
+  algorithm
+    while x > 2^n loop n := n + 1; end while;
+  end halvings;
+  parameter Real top = 1;
+  output Integer n = halvings(top);
+  output Real x(start = 1, fixed = true);
+  output Real crossed(start = 0, fixed = true);
+  Real y;
+equation
+  der(x) + der(y) = -x;
+  y = 2*x "Makes the index 2";
+  when x < 0.5 then crossed = time; end when;
+end M;
+"""
+
+
+@pytest.fixture
+def export():
+    """Exports a library model, or M from its text, as a user who has no standard library."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        # With an index at hand, omc downloads nothing.
+        (libraries := folder / ".openmodelica" / "libraries").mkdir(parents=True)
+        (libraries / "index.json").write_text('{"libs": {}}')
+        for each in (folder, libraries.parent, libraries):
+            each.chmod(0o777)
+
+        def export(model="M", text=None, **options):
+            if text:
+                (folder / "M.mo").write_text(text)
+            arguments = json.dumps({"model": model, "source": text and "M.mo", **options})
+            done = subprocess.run(
+                [sys.executable, "-c", EXPORT, arguments],
+                cwd=folder,
+                env=os.environ | {"HOME": name, "TMPDIR": name},
+                capture_output=True,
+                text=True,
+            )
+            if done.returncode == OUT_OF_REACH:
+                pytest.skip("an ordinary user cannot read this installation")
+            if done.returncode:
+                raise RuntimeError(done.stderr)
+            assert done.stderr == ""
+            return folder / "a.fmu"
+
+        yield export
+
+
+def test_a_model_beyond_the_subset_runs_in_the_master_with_its_events_located(export):
+    last = run({"a": export(text=BEYOND_THE_SUBSET, parameters={"top": 100})}, steps=5).iloc[-1]
+    assert last["a.n"] == 7
+    assert last["a.x"] == approx(math.exp(-5 / 3), rel=1e-5)
+    assert last["a.crossed"] == approx(3 * math.log(2), rel=1e-5)
+
+
+def test_both_compilers_give_the_same_combi_house(export):
+    ours = cosim.run("combi-house", days=2)
+    fmu = export("HomeEnergy.Plants.CombiHouse.Plant")
+    theirs = cosim.run("combi-house", days=2, set={"fmus.house.file": str(fmu)})
+    energies = [name for name in ours.kpis.index if name.endswith("_kwh")]
+    assert ours.kpis["boiler_kwh"] > 10
+    assert theirs.kpis[energies].to_dict() == approx(ours.kpis[energies].to_dict(), abs=0.02)
+    assert theirs.series["T_room"].to_numpy() == approx(ours.series["T_room"].to_numpy(), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("model", "text", "message"),
+    [
+        ("M", "model M\n  Real x = y;\nend M;", r"export M: \S*M\.mo:2: Variable y not found"),
+        ("M", "model M Modelica.Blocks.Sources.Sine s; end M;", "found no Modelica Standard Library"),
+        ("HomeEnergy.Thermal.Radiator", None, "open ports"),
+    ],
+)
+def test_its_errors_name_the_cause(export, model, text, message):
+    with pytest.raises(RuntimeError, match=message):
+        export(model, text)
+
+
+def test_every_library_model_is_valid_modelica_with_consistent_units(tmp_path):
+    standard = write_standard_subset(collect("HomeEnergy", [])["standard"], tmp_path)
+    calls = [f'loadFile("{file.as_posix()}");' for file in (standard, library_folder() / "package.mo")]
+    calls += [f"checkModel({model}); getErrorString();" for model in library_models()]
+    (tmp_path / "check.mos").write_text("\n".join(calls))
+    said = subprocess.run([OMC, "check.mos"], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert [line for line in said.splitlines() if "Warning" in line or "Error" in line] == []
+    assert said.count("completed successfully") == len(library_models())
