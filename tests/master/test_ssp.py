@@ -1,4 +1,9 @@
+import shutil
+import subprocess
+from pathlib import Path
+
 import fmpy.ssp.ssd
+import pandas as pd
 import pytest
 
 from cosim.clock import Clock
@@ -119,3 +124,15 @@ def test_libcosim_runs_an_exported_system(tmp_path):
     execution.add_observer(observer := observers.CosimObserver.create_last_value())
     execution.step(3)
     assert observer.last_real_values(execution.slave_index_from_instance_name("b"), [1]) == [15]
+
+
+@pytest.mark.skipif(shutil.which("OMSimulator") is None, reason="needs OMSimulator")
+def test_omsimulator_runs_an_exported_system(tmp_path):
+    mass = {"model": "Mass", "source": Path(__file__).parents[2] / "examples/own_fmus/Mass.mo"}
+    fmus = {"a": FmuSettings(**mass, parameters={"x_start": 0.1}), "b": FmuSettings(**mass)}
+    links = [("a.x", "b.x_other"), ("b.x", "a.x_other")]
+    system, clock = System(fmus, links, coupling=CouplingSettings(method="jacobi")), Clock(0, 0.01, 200)
+    path = write_ssp(system, tmp_path / "2-masses.ssp", clock)
+    subprocess.run(["OMSimulator", path.name, "--resultFile=out.csv"], cwd=tmp_path, check=True)
+    theirs = pd.read_csv(tmp_path / "out.csv").filter(regex=r"\.b\.x$").iloc[-1].item()
+    assert theirs == pytest.approx(simulated(system, clock)["b.x"].iloc[-1], rel=1e-4)

@@ -60,7 +60,9 @@ class _Reader:
         fmus = {_member_name(place): table for place, table in self._tables.items()}
         if len(fmus) < len(self._tables):
             raise InputError(f"{self._path} has components whose names differ only in '.' and '_'.")
-        coupling = _annotation(root, "Coupling")
+        annotated = _annotations(system, "Fmu")
+        fmus = {name: table | annotated.get(name, {}) for name, table in fmus.items()}
+        coupling = _annotations(system, "Coupling").get(None, {})
         return {
             "format": 1,
             "time": self._time(root),
@@ -107,7 +109,7 @@ class _Reader:
             raise InputError(f"{self._path} has more than {COMPONENT_LIMIT} components.")
         file = self._file(component.attrib["source"])
         self._fmus[place] = read_fmu(file)
-        self._tables[place] = table = {"file": str(file)} | _annotation(component, "Fmu")
+        self._tables[place] = table = {"file": str(file)}
         if interface := IMPLEMENTATIONS.get(component.get("implementation")):
             table["interface"] = interface
 
@@ -239,7 +241,7 @@ class _Reader:
             raise InputError(
                 f"{self._path} stops at {stop:g} s, which is not after its start at {start:g} s."
             )
-        annotated = [_annotation(root, "Time").get("step")]
+        annotated = [_annotations(root.find("{*}System"), "Time").get(None, {}).get("step")]
         annotated += [each.get("baseStepSize") for each in root.iter("{*}FixedStepAlgorithm")]  # libcosim's
         annotated += [each.get("stepSize") for each in root.iter("{*}FixedStepMaster")]  # OMSimulator's
         if step := float(next(filter(None, annotated), 0)):
@@ -257,10 +259,14 @@ def _member_name(place: Place) -> str:
     return "_".join(place).replace(".", "_")
 
 
-def _annotation(element: Any, kind: str) -> dict[str, Any]:
-    found = element.find(f"{{*}}Annotations/{{*}}Annotation/{{{NAMESPACES['cosim']}}}{kind}")
-    given = {} if found is None else found.attrib
-    return {name: parse(given[name]) for name, parse in ANNOTATIONS[kind].items() if name in given}
+def _annotations(system: Any, kind: str) -> dict[str | None, dict[str, Any]]:
+    """Our settings of one kind, by the member that they are for. None stands for the system itself."""
+    return {
+        _member_name((each.get("of", ""),)) or None: {
+            name: parse(each.get(name)) for name, parse in ANNOTATIONS[kind].items() if name in each.attrib
+        }
+        for each in system.iterfind(f"{{*}}Annotations/{{*}}Annotation/{{{NAMESPACES['cosim']}}}{kind}")
+    }
 
 
 def _value(parameter: Any, with_unit: bool) -> Any:

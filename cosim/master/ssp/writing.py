@@ -26,7 +26,7 @@ def write_ssp(system: System, path: Path | str, clock: Clock | None = None) -> P
     for setup in setups:
         files.setdefault(setup.fmu.path, f"resources/{len(files) + 1}_{_safe(setup.name)}.fmu")
     try:
-        structure = _structure(system, setups, files, path.stem, clock)
+        structure = _structure(system, setups, files, _identifier(path.stem), clock)
     except ValueError as error:
         raise InputError(
             f"Cannot write {path}: a name or a value has a character that XML forbids."
@@ -47,17 +47,36 @@ def _safe(name: str) -> str:
     return "".join(letter if letter.isascii() and letter.isalnum() else "_" for letter in name)
 
 
+def _identifier(name: str) -> str:
+    """OMSimulator refuses any other name for a system."""
+    safe = _safe(name)
+    return safe if safe[:1].isalpha() else f"system_{safe}"
+
+
 def _add(parent: Any, tag: str, **attributes: object) -> Any:
     prefix, name = tag.split(":")
     texts = {key: str(value) for key, value in attributes.items() if value is not None}
     return etree.SubElement(parent, f"{{{NAMESPACES[prefix]}}}{name}", texts)
 
 
-def _annotate(parent: Any, **settings: object) -> None:
-    annotations = _add(parent, "ssd:Annotations")
-    for kind, source in settings.items():
-        attributes = {name: getattr(source, name) for name in ANNOTATIONS[kind]}
-        _add(_add(annotations, "ssc:Annotation", type=ANNOTATION_TYPE), f"cosim:{kind}", **attributes)
+def _annotate(top: Any, system: System, clock: Clock | None) -> None:
+    """OMSimulator takes annotations only on a system, and needs one that names its master algorithm."""
+    annotations = _add(top, "ssd:Annotations")
+    theirs = _add(_add(annotations, "ssc:Annotation", type="org.openmodelica"), "oms:Annotations")
+    step = system.coupling.step or (clock.step if clock else None)
+    _add(
+        _add(theirs, "oms:SimulationInformation"), "oms:FixedStepMaster", description="oms-ma", stepSize=step
+    )
+
+    def add(kind: str, settings: object, of: str | None = None) -> None:
+        attributes = {name: getattr(settings, name) for name in ANNOTATIONS[kind]}
+        _add(_add(annotations, "ssc:Annotation", type=ANNOTATION_TYPE), f"cosim:{kind}", of=of, **attributes)
+
+    add("Coupling", system.coupling)
+    if clock:
+        add("Time", clock)
+    for name, settings in system.fmus.items():
+        add("Fmu", settings, of=name)
 
 
 def _structure(
@@ -68,18 +87,18 @@ def _structure(
     top = _add(root, "ssd:System", name=name)
     elements = _add(top, "ssd:Elements")
     for setup in setups:
-        _annotate(_component(elements, setup, files[setup.fmu.path]), Fmu=system.fmus[setup.name])
+        _component(elements, setup, files[setup.fmu.path])
     if system.wiring.links:
         connections = _add(top, "ssd:Connections")
         for link in system.wiring.links.values():
             _connection(connections, link, system)
+    _annotate(top, system, clock)
     if clock:
         _add(root, "ssd:DefaultExperiment", startTime=clock.start, stopTime=clock.stop)
-    _annotate(root, Coupling=system.coupling, **({"Time": clock} if clock else {}))
     return root
 
 
-def _component(parent: Any, setup: Setup, source: str) -> Any:
+def _component(parent: Any, setup: Setup, source: str) -> None:
     implementation = next(key for key, interface in IMPLEMENTATIONS.items() if interface == setup.interface)
     component = _add(parent, "ssd:Component", name=setup.name, source=source, implementation=implementation)
     ports = [
@@ -101,7 +120,6 @@ def _component(parent: Any, setup: Setup, source: str) -> Any:
         for name, value in setup.parameters.items():
             kind = setup.fmu.variables[name].type
             _add(_add(parameters, "ssv:Parameter", name=name), f"ssv:{kind}", value=_text(value))
-    return component
 
 
 def _text(value: Value) -> str:
