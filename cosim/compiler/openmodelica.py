@@ -43,14 +43,14 @@ def write_fmu(
             modifiers = modifier_list({key: _literal(key, value) for key, value in parameters.items()})
             files.append(Path(scratch, f"{name}_set.mo"))
             files[-1].write_text(f"model {name}_set extends {model}({modifiers}); end {name}_set;", "utf-8")
-        has_subset = False
+        paths, has_subset = [_passable(file) for file in files], False
         try:
             system = OMPython.ModelicaSystemOMC(_OPTIONS, work_directory=scratch, omhome=str(home))
+            _load_dependencies(system, paths)
             standard = collect(model, sources).get("standard")
             if standard and not _has_standard_library(system):
-                files.insert(0, write_standard_subset(standard, Path(scratch)))
+                paths.insert(0, _passable(write_standard_subset(standard, Path(scratch))))
                 has_subset = True
-            paths = [_passable(file) for file in files]
             system.model(model_name=f"{name}_set" if parameters else model, libraries=paths, build=False)
             built = system.convertMo2Fmu(version="2.0", fmuType="me_cs", fileNamePrefix=name)
         except (OMPython.ModelicaSystemError, OMPython.OMSessionException) as error:
@@ -85,10 +85,15 @@ def _installation() -> Path:
     return Path(program).resolve().parents[1]
 
 
+def _load_dependencies(system: Any, paths: Sequence[str]) -> None:
+    """Offline, omc reports a failed download even for a library that it has. Real errors come again later."""
+    for path in paths:
+        system.sendExpression(f'loadFile("{path}")', raise_on_error=False)
+
+
 def _has_standard_library(system: Any) -> bool:
-    found = system.sendExpression("loadModel(Modelica)", raise_on_error=False)
-    system.sendExpression("clearProgram()")  # the model's `uses` annotation chooses the version
-    return bool(found)
+    calls = ("isPackage(Modelica)", "loadModel(Modelica)")  # a `uses` annotation may have chosen a version
+    return any(system.sendExpression(call, raise_on_error=False) for call in calls)
 
 
 def _passable(file: Path) -> str:

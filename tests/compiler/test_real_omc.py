@@ -62,35 +62,42 @@ end M;
 
 
 @pytest.fixture
-def export():
-    """Exports a library model, or M from its text, as a user who has no standard library."""
+def home():
+    """The folder of a user who has no standard library."""
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
         # With an index at hand, omc downloads nothing.
-        (libraries := folder / ".openmodelica" / "libraries").mkdir(parents=True)
-        (libraries / "index.json").write_text('{"libs": {}}')
-        for each in (folder, libraries.parent, libraries):
-            each.chmod(0o777)
+        (libraries := Path(name, ".openmodelica", "libraries")).mkdir(parents=True)
+        (libraries / "index.json").write_text(
+            '{"libs": {"None": {"versions": {"1.0.0": {"version": "1.0.0"}}}}}'
+        )
+        for folder in (Path(name), libraries.parent, libraries):
+            folder.chmod(0o777)
+        yield Path(name)
 
-        def export(model="M", text=None, **options):
-            if text:
-                (folder / "M.mo").write_text(text)
-            arguments = json.dumps({"model": model, "source": text and "M.mo", **options})
-            done = subprocess.run(
-                [sys.executable, "-c", EXPORT, arguments],
-                cwd=folder,
-                env=os.environ | {"HOME": name, "TMPDIR": name},
-                capture_output=True,
-                text=True,
-            )
-            if done.returncode == OUT_OF_REACH:
-                pytest.skip("an ordinary user cannot read this installation")
-            if done.returncode:
-                raise RuntimeError(done.stderr)
-            assert done.stderr == ""
-            return folder / "a.fmu"
 
-        yield export
+@pytest.fixture
+def export(home):
+    """Exports a library model, or M from its text."""
+
+    def export(model="M", text=None, **options):
+        if text:
+            (home / "M.mo").write_text(text)
+        arguments = json.dumps({"model": model, "source": text and "M.mo", **options})
+        done = subprocess.run(
+            [sys.executable, "-c", EXPORT, arguments],
+            cwd=home,
+            env=os.environ | {"HOME": str(home), "TMPDIR": str(home)},
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode == OUT_OF_REACH:
+            pytest.skip("an ordinary user cannot read this installation")
+        if done.returncode:
+            raise RuntimeError(done.stderr)
+        assert done.stderr == ""
+        return home / "a.fmu"
+
+    return export
 
 
 def test_a_model_beyond_the_subset_runs_in_the_master_with_its_events_located(export):
@@ -121,6 +128,14 @@ def test_both_compilers_give_the_same_combi_house(export):
 def test_its_errors_name_the_cause(export, model, text, message):
     with pytest.raises(RuntimeError, match=message):
         export(model, text)
+
+
+def test_an_installed_standard_library_is_used_though_its_index_fails(export, home):
+    libraries = home / ".openmodelica" / "libraries"
+    (libraries / "index.json").write_text("no index")
+    write_standard_subset({"Modelica/Only.mo": "within Modelica; model Only end Only;"}, libraries)
+    with pytest.raises(RuntimeError, match="Modified element k not found in class Only"):
+        export(text='model M Modelica.Only x(k = 1); annotation(uses(Modelica(version = "4.0.0"))); end M;')
 
 
 def test_every_library_model_is_valid_modelica_with_consistent_units(tmp_path):
