@@ -8,7 +8,7 @@ from cosim.errors import InputError
 from cosim.formulas import Array
 
 _LOADS = 181
-_HIGH_LOAD = 0.800001
+_HIGH_LOAD = 0.800001  # a candidate of exactly 80 % stays below it despite rounding
 # Watts of hydrogen for a watt that the battery cannot give: more than any stack's marginal consumption.
 _UNSERVED = 100.0
 

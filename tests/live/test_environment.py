@@ -13,7 +13,7 @@ def test_every_built_in_scenario_passes_the_checker(name):
         check_env(env, skip_render_check=True)
 
 
-@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:pvlib")
 def test_noise_and_forecasts_pass_it_without_a_warning(room):
     check_env(cosim.make_env(room, forecast=3, set={"faults.T.noise": 0.2}))
 

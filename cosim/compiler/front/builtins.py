@@ -60,7 +60,6 @@ def _diagonal(entries: Value) -> Value:
     return [[entry if i == j else 0.0 for j in range(len(entries))] for i, entry in enumerate(entries)]
 
 
-# As choices, min and max have cheap derivatives.
 # Not as choices: CasADi would move factors into them, and mpc-nlp could no longer find and round the corner.
 def _smaller(first: Scalar, second: Scalar) -> Scalar:
     return folded(ca.fmin(first, second))

@@ -55,7 +55,8 @@ def read_buildings(path: Path) -> pd.DataFrame:
         raise InputError(f"{path} has {types:,} types of building; the limit is {MAX_TYPES}.")
     for name in (*ENERGIES, "flats"):
         table[name] = _numbers(grid, headings.index(name), name) if name in headings else 1.0
-        table = table.fillna({"flats": 1.0})
+    table["flats"] = table["flats"].fillna(1.0)
+    for name in (*ENERGIES, "flats"):
         _refuse(grid, ~table[name].between(0, 1e9), f"{name} must be a number from 0 to 1e9")
     for name in _CONNECTIONS:
         answers = text(name).str.lower().map(_ANSWERS)

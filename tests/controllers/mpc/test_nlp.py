@@ -171,7 +171,7 @@ def test_importing_warns_of_nothing_and_writes_nothing(tmp_path):
     assert (done.returncode, done.stdout, done.stderr, [*tmp_path.iterdir()]) == (0, b"", b"", [])
 
 
-@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:pvlib")
 def test_it_beats_the_status_quo_on_a_spring_day():
     nlp, status_quo = (
         cosim.run("combi-house", name, start="2022-04-10", days=1).kpis for name in ("mpc-nlp", "status-quo")
