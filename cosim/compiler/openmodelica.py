@@ -37,7 +37,8 @@ def write_fmu(
     except ImportError:
         raise InputError("OMPython is missing: pip install 'home-cosim[openmodelica]'") from None
     with tempfile.TemporaryDirectory(prefix="cosim-omc-", ignore_cleanup_errors=True) as scratch:
-        files = entry_files(model, sources)
+        collected = collect(model, sources)
+        files = entry_files(sources, collected)
         name = model.replace(".", "_")
         if parameters:
             modifiers = modifier_list({key: _literal(key, value) for key, value in parameters.items()})
@@ -47,7 +48,7 @@ def write_fmu(
         try:
             system = OMPython.ModelicaSystemOMC(_OPTIONS, work_directory=scratch, omhome=str(home))
             _load_dependencies(system, paths)
-            standard = collect(model, sources).get("standard")
+            standard = collected.get("standard")
             if standard and not _has_standard_library(system):
                 paths.insert(0, _passable(write_standard_subset(standard, Path(scratch))))
                 has_subset = True

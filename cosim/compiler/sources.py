@@ -36,10 +36,10 @@ def collect(model: str, paths: Sequence[Path]) -> Sources:
     return sources
 
 
-def entry_files(model: str, paths: Sequence[Path]) -> list[Path]:
-    """The files by which another Modelica tool loads the same sources."""
+def entry_files(paths: Sequence[Path], collected: Sources) -> list[Path]:
+    """The files by which another Modelica tool loads what `collect` found for these paths."""
     roots = [enclosing_package(Path(path).absolute()) for path in paths]
-    roots += [library_folder()] if "library" in collect(model, paths) else []
+    roots += [library_folder()] if "library" in collected else []
     files = []
     for root in reversed(roots):
         if not root.is_dir():

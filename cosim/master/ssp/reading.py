@@ -62,10 +62,10 @@ class _Reader:
             raise InputError(f"{self._path} has components whose names differ only in '.' and '_'.")
         annotated = _annotations(system, "Fmu")
         fmus = {name: table | annotated.get(name, {}) for name, table in fmus.items()}
-        coupling = _annotations(system, "Coupling").get(None, {})
+        coupling = _annotations(system, "Coupling").get("", {})
         return {
             "format": 1,
-            "time": self._time(root),
+            "time": self._time(root, system),
             "fmus": fmus,
             "connections": connections,
             "coupling": coupling,
@@ -227,7 +227,7 @@ class _Reader:
     def _connector_unit(self, end: End) -> str:
         return str(next((each.get("unit", "") for each in self._connectors[end].iterfind("{*}Real")), ""))
 
-    def _time(self, root: Any) -> dict[str, float]:
+    def _time(self, root: Any, system: Any) -> dict[str, float]:
         """SSP has no step. It comes from an annotation, the FMUs' shortest default, or the length."""
         experiment = root.find("{*}DefaultExperiment")
         given = {} if experiment is None else experiment.attrib
@@ -241,7 +241,7 @@ class _Reader:
             raise InputError(
                 f"{self._path} stops at {stop:g} s, which is not after its start at {start:g} s."
             )
-        annotated = [_annotations(root.find("{*}System"), "Time").get(None, {}).get("step")]
+        annotated = [_annotations(system, "Time").get("", {}).get("step")]
         annotated += [each.get("baseStepSize") for each in root.iter("{*}FixedStepAlgorithm")]  # libcosim's
         annotated += [each.get("stepSize") for each in root.iter("{*}FixedStepMaster")]  # OMSimulator's
         if step := float(next(filter(None, annotated), 0)):
@@ -259,10 +259,10 @@ def _member_name(place: Place) -> str:
     return "_".join(place).replace(".", "_")
 
 
-def _annotations(system: Any, kind: str) -> dict[str | None, dict[str, Any]]:
-    """Our settings of one kind, by the member that they are for. None stands for the system itself."""
+def _annotations(system: Any, kind: str) -> dict[str, dict[str, Any]]:
+    """Our settings of one kind, by the member that they are for. The system's own have an empty name."""
     return {
-        _member_name((each.get("of", ""),)) or None: {
+        _member_name((each.get("of", ""),)): {
             name: parse(each.get(name)) for name, parse in ANNOTATIONS[kind].items() if name in each.attrib
         }
         for each in system.iterfind(f"{{*}}Annotations/{{*}}Annotation/{{{NAMESPACES['cosim']}}}{kind}")
