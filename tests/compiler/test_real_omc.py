@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import fmpy
 import pytest
 from pytest import approx
 
@@ -77,7 +78,7 @@ def home():
 
 @pytest.fixture
 def export(home):
-    """Exports a library model, or M from its text."""
+    """Exports a library model, or one from its text."""
 
     def export(model="M", text=None, **options):
         if text:
@@ -98,6 +99,12 @@ def export(home):
         return home / "a.fmu"
 
     return export
+
+
+def test_its_fmu_runs_in_plain_fmpy(export, models):
+    path = export("Room", (models / "Room.mo").read_text())
+    result = fmpy.simulate_fmu(str(path), stop_time=7200, fmi_type="ModelExchange", relative_tolerance=1e-8)
+    assert result["T"][-1] == approx(10 / 2.718281828, rel=1e-4)
 
 
 def test_a_model_beyond_the_subset_runs_in_the_master_with_its_events_located(export):
